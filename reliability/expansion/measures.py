@@ -1,0 +1,69 @@
+"""What is measured of a fleet, what limits it, and the constraints that come back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from reliability.residual import DAYS, ENERGY, HOURS
+from reliability.units import Unit
+
+TOLERANCE = 1e-9  # a limit is met at equality, give or take rounding
+
+
+def _nothing(unit: Unit) -> float:
+    return 0.0
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The sum of `rate` times what each unit takes off a curve, plus `unserved_rate` times the rest."""
+
+    curve: int
+    unserved_rate: float = 1.0
+    rate: Callable[[Unit], float] = _nothing
+
+    @property
+    def is_risk(self) -> bool:
+        """Whether only what is left unserved counts, so that no added unit can raise it."""
+        return self.rate is _nothing
+
+
+LOLE_DAYS, LOLE_HOURS, EENS_MWH = Measure(DAYS), Measure(HOURS), Measure(ENERGY)
+EMISSIONS_T = Measure(ENERGY, 0.0, lambda unit: unit.emission_t_per_mwh)
+NON_RENEWABLE_MWH = Measure(ENERGY, 1.0, lambda unit: float(not (unit.renewable or unit.storage)))
+
+
+def running_cost(value_of_lost_load: float) -> Measure:
+    """Production cost plus outage cost."""
+    return Measure(ENERGY, value_of_lost_load, lambda unit: unit.variable_cost_per_mwh or 0.0)
+
+
+@dataclass(frozen=True)
+class Limit:
+    measure: Measure
+    at_most: float
+
+    @property
+    def ceiling(self) -> float:
+        """The highest computed value that counts as meeting the limit."""
+        return self.at_most * (1 + TOLERANCE)
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The linear function `intercept` + `slopes` . n of the numbers of candidate units."""
+
+    intercept: float
+    slopes: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The constraint `weights` . n >= `at_least`.
+
+    A valid cut removes no fleet that meets its limit within the range it was made for. Any other
+    only guides a search: no bound may rest on it.
+    """
+
+    weights: tuple[float, ...]
+    at_least: float
+    valid: bool

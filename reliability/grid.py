@@ -1,0 +1,143 @@
+"""The capacity grid, and the two convolutions that everything else is built from."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from reliability.arrays import Floats, Ints
+from reliability.units import Unit
+
+EXACT_POINTS = 500_000  # the longest grid that is kept exact
+ROUNDED_POINTS = 100_000  # the length aimed at beyond that
+MOST_POINTS = 5_000_000
+_SNAP = 1e-9  # of a step: 100 x 1.1 is not above 110
+
+
+class Kernel(NamedTuple):
+    """A distribution of available capacity: grid offsets, ascending, and their weights."""
+
+    offsets: Ints
+    weights: Floats
+
+
+def _sizes_mw(units: Iterable[Unit]) -> set[float]:
+    on_grid = [unit for unit in units if unit.on_grid]
+    return {u.capacity_mw for u in on_grid} | {u.derated_mw for u in on_grid if u.derated_rate}
+
+
+def choose_step(units: Iterable[Unit], top_mw: float) -> float:
+    """The common divisor of the unit sizes, or a round step where that would be too fine."""
+    sizes = _sizes_mw(units)
+    divisor = math.gcd(*(round(size * 1e9) for size in sizes)) / 1e9 if sizes else max(top_mw, 1.0)
+    if top_mw <= divisor * EXACT_POINTS and divisor > 0:
+        return divisor
+    finest = top_mw / ROUNDED_POINTS
+    decade = 10.0 ** math.floor(math.log10(finest))
+    return next(decade * round_ for round_ in (1, 2, 5, 10) if decade * round_ >= finest)
+
+
+def fits_grid(units: Iterable[Unit], step_mw: float) -> bool:
+    """Whether every outage state lies on the grid, so that results are exact."""
+    return all(abs(size / step_mw - round(size / step_mw)) < 1e-7 for size in _sizes_mw(units))
+
+
+def points_below(load_mw: Floats, step_mw: float) -> Ints:
+    """How many grid levels 0, step, 2 step, ... each load is strictly above."""
+    return np.maximum(np.ceil(load_mw / step_mw - _SNAP), 0).astype(np.int64)
+
+
+def grid_length(top_mw: float, step_mw: float) -> int:
+    """Enough points that the last is at or above every load."""
+    if not step_mw > 0 or top_mw / step_mw > MOST_POINTS:
+        raise ValueError(f"a step of {step_mw:g} MW needs over {MOST_POINTS:,} grid points; use a larger one")
+    return math.ceil(max(top_mw, 0.0) / step_mw) + 2
+
+
+def place(states: Iterable[tuple[float, float]], step_mw: float) -> Kernel:
+    """Put (MW, weight) pairs on the grid. One between two levels is split so that its mean is kept."""
+    taps: dict[int, float] = {}
+    for mw, weight in states:
+        if weight:
+            below = math.floor(mw / step_mw + 1e-7)
+            excess = mw / step_mw - below
+            if excess > 1e-7:
+                taps[below + 1] = taps.get(below + 1, 0.0) + weight * excess
+                weight *= 1 - excess
+            taps[below] = taps.get(below, 0.0) + weight
+    offsets = sorted(taps)
+    return Kernel(np.array(offsets, dtype=np.int64), np.array([taps[o] for o in offsets]))
+
+
+def kernel_of(unit: Unit, step_mw: float) -> Kernel:
+    return place(unit.states, step_mw)
+
+
+def repeat(kernel: Kernel, count: int) -> Kernel:
+    """The distribution of the sum of `count` independent units."""
+    if count == 1:
+        return kernel
+    if len(kernel.offsets) == 2:
+        binomial, square, left = np.ones(1), kernel.weights, count
+        while left:
+            if left & 1:
+                binomial = np.convolve(binomial, square)
+            left >>= 1
+            if left:
+                square = np.convolve(square, square)
+        low, high = kernel.offsets.tolist()
+        return Kernel(low * count + (high - low) * np.arange(count + 1), binomial)
+    dense = spread(np.ones(1), kernel, count=count)
+    offsets = np.flatnonzero(dense)
+    return Kernel(offsets, dense[offsets])
+
+
+def _passes(kernel: Kernel, count: int) -> list[Kernel]:
+    # n two-state units have n + 1 joint states; with more states, one unit at a time is cheaper.
+    return [repeat(kernel, count)] if count and len(kernel.offsets) == 2 else [kernel] * count
+
+
+def spread(distribution: Floats, kernel: Kernel, length: int | None = None, count: int = 1) -> Floats:
+    """Forward: the capacity distribution (last axis) after adding units, cut off at `length` points."""
+    for offsets, weights in _passes(kernel, count):
+        old = distribution.shape[-1]
+        size = old + (int(offsets[-1]) if len(offsets) else 0)
+        size = size if length is None else min(size, length)
+        result = np.zeros((*distribution.shape[:-1], size))
+        for offset, weight in zip(offsets.tolist(), weights.tolist(), strict=True):
+            if offset < size:
+                result[..., offset : offset + old] += weight * distribution[..., : size - offset]
+        distribution = result
+    return distribution
+
+
+def fold(curve: Floats, kernel: Kernel, length: int | None = None, count: int = 1) -> Floats:
+    """Backward: f(x) <- E f(x + X) along the last axis, f being zero past its end.
+
+    Only the first `length` points are computed.
+    """
+    passes = _passes(kernel, count)
+    for left, (offsets, weights) in zip(range(len(passes) - 1, -1, -1), passes, strict=True):
+        old = curve.shape[-1]
+        size = old if length is None else min(old, length + left * int(offsets[-1]))
+        result = np.zeros((*curve.shape[:-1], size))
+        for offset, weight in zip(offsets.tolist(), weights.tolist(), strict=True):
+            if offset < old:
+                result[..., : old - offset] += weight * curve[..., offset : offset + size]
+        curve = result
+    return curve[..., :length]
+
+
+def expect(distribution: Floats, curve: Floats) -> Floats:
+    """E f(X) for each curve, f being zero past its end."""
+    size = min(distribution.shape[-1], curve.shape[-1])
+    return curve[..., :size] @ distribution[:size]
+
+
+def capacity_distribution(units: Iterable[Unit], step_mw: float, length: int | None = None) -> Floats:
+    """The probability of each level of available capacity."""
+    distribution = np.ones(1)
+    for unit in sorted(units, key=lambda unit: unit.capacity_mw):  # small first keeps the array short
+        distribution = spread(distribution, kernel_of(unit, step_mw), length, unit.count)
+    return distribution

@@ -1,0 +1,1 @@
+"""The chronological check: a sequential Monte Carlo of failures, repairs and storage."""

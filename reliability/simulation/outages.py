@@ -1,0 +1,87 @@
+"""Sampling failures and repairs in continuous time, for many years at once."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from reliability.arrays import Floats, Ints
+from reliability.units import Unit
+
+
+class Outages(NamedTuple):
+    """In year `sample`, `mw` is out from `start` to `end`, in hours."""
+
+    sample: Ints
+    start: Floats
+    end: Floats
+    mw: Floats
+
+    def hourly_mw(self, samples: int, hours: int) -> Floats:
+        """What is out as each hour begins: [sample, hour]."""
+        row = self.sample * (hours + 1)
+        edges = np.concatenate([row + np.ceil(self.start), row + np.ceil(self.end)]).astype(np.int64)
+        change = np.bincount(edges, np.concatenate([self.mw, -self.mw]), samples * (hours + 1))
+        table = change.astype(np.float64, copy=False).reshape(samples, -1)
+        return np.cumsum(table, axis=1, out=table)[:, :hours]
+
+
+def sample_outages(units: Sequence[Unit], samples: int, hours: int, generator: np.random.Generator) -> Outages:
+    parts = [Outages(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0), np.zeros(0))]
+    for unit in units:
+        own = _forced(unit, samples * unit.count, hours, generator)
+        if unit.maintenance or unit.planned_outage_rate:
+            own = _with_maintenance(own, unit, samples, hours, generator)
+        parts.append(own._replace(sample=own.sample // unit.count))
+    return Outages(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _forced(unit: Unit, copies: int, hours: int, generator: np.random.Generator) -> Outages:
+    """Up and down times are exponential, and each copy starts in its long-run state."""
+    down = unit.forced_outage_rate + unit.derated_rate
+    if unit.can_fail and unit.mttr_hours:
+        repair, run = unit.mttr_hours, unit.mttr_hours * (1 - down) / down
+        cycles = math.ceil(hours / (run + repair) + 3 * math.sqrt(hours / (run + repair))) + 1
+        spells = generator.standard_exponential((copies, cycles, 2)) * [run, repair]
+        spells[generator.random(copies) < down, 0, 0] = 0
+        times = spells.reshape(copies, -1).cumsum(axis=1)
+        while times[:, -1].min() < hours:
+            more = (generator.standard_exponential((copies, 2, 2)) * [run, repair]).reshape(copies, -1)
+            times = np.hstack([times, times[:, -1:] + more.cumsum(axis=1)])
+        inside = times[:, ::2] < hours
+        copy, start, end = np.nonzero(inside)[0], times[:, ::2][inside], times[:, 1::2][inside].clip(max=hours)
+    else:
+        copy = np.arange(copies if down else 0)
+        start, end = np.zeros(len(copy)), np.full(len(copy), float(hours))
+    mw = np.full(len(copy), float(unit.capacity_mw))
+    if unit.derated_rate:
+        mw[generator.random(len(mw)) * down < unit.derated_rate] -= unit.derated_mw
+    return Outages(copy, start, end, mw)
+
+
+def _with_maintenance(forced: Outages, unit: Unit, samples: int, hours: int, generator: np.random.Generator) -> Outages:
+    """Put in the weeks of maintenance, and take out the forced outages that they hide."""
+    weeks, plan = min(52, math.ceil(hours / 168)), unit.maintenance
+    edges = np.append(168.0 * np.arange(weeks), hours)
+    if plan and plan.start_weeks:
+        dated = (np.arange(weeks) - np.array(plan.start_weeks)[:, None] + 1) % weeks < plan.weeks
+        away = np.tile(dated, (samples, 1))
+    else:
+        chance = np.full(weeks, unit.planned_outage_rate)
+        if plan:
+            chance = np.isin(np.arange(weeks) + 1, plan.season) * plan.weeks / len(plan.season)
+        away = generator.random((samples * unit.count, weeks)) < chance
+    first, last = (np.minimum(time // 168, weeks - 1).astype(np.int64) for time in (forced.start, forced.end))
+    pieces = last - first + 1
+    source = np.repeat(np.arange(len(first)), pieces)
+    week = first[source] + np.arange(len(source)) - np.repeat(pieces.cumsum() - pieces, pieces)
+    seen = ~away[forced.sample[source], week]
+    source, week = source[seen], week[seen]
+    copy, planned = np.nonzero(away)
+    return Outages(
+        np.append(forced.sample[source], copy),
+        np.append(np.maximum(forced.start[source], edges[week]), edges[planned]),
+        np.append(np.minimum(forced.end[source], edges[week + 1]), edges[planned + 1]),
+        np.append(forced.mw[source], np.full(len(copy), unit.capacity_mw)),
+    )

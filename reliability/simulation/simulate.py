@@ -1,0 +1,147 @@
+"""Simulating many years in batches, keeping only running sums."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliability.arrays import Floats
+from reliability.load import Load
+from reliability.maintenance import periods
+from reliability.residual import net_load
+from reliability.simulation.outages import Outages, sample_outages
+from reliability.simulation.reserves import support_mw
+from reliability.table import without_repair_time
+from reliability.units import Unit
+
+_BATCH_HOURS = 1_000_000
+_ROUNDING_MW = 1e-7
+_BINS_PER_E = 100  # of the histograms behind the percentiles: 1% wide
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean with its standard error, and the spread between years. Percentiles are good to 1%."""
+
+    mean: float
+    standard_error: float
+    deviation: float | None = None
+    median: float | None = None
+    percentile_95: float | None = None
+    worst: float | None = None
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`lole_days` counts the days that are short in their most demanding hour, as the analytic index does."""
+
+    samples: int
+    seed: int
+    lole_days: Estimate
+    days_with_loss: Estimate
+    lole_hours: Estimate
+    eens_mwh: Estimate
+    lolf_per_year: Estimate
+    loss_duration_hours: Estimate | None
+
+
+def simulate(
+    units: Sequence[Unit], load: Load, samples: int = 2000, seed: int = 0, pause: Callable[[], None] = lambda: None
+) -> Simulation:
+    """Each simulated year draws a weather year, an uncertainty step, and every failure and repair."""
+    fleet = [unit for unit in units if unit.count]
+    load.chronological_mw("the Monte Carlo check")
+    periods(fleet, load)
+    if missing := without_repair_time(fleet):
+        raise ValueError(f"the Monte Carlo check needs a repair time (mttr_hours) for {', '.join(missing)}")
+    if samples < 2 or seed < 0:
+        raise ValueError("the Monte Carlo check needs at least 2 years and a seed of 0 or more")
+    thermal = [unit for unit in fleet if unit.dispatchable]
+    reserves = [unit for unit in fleet if unit.storage or unit.energy_limit]
+    net = net_load([unit for unit in fleet if unit.profile is not None], load).mw
+    net = net - sum(unit.capacity_mw * unit.count for unit in thermal)
+    generator, tally = np.random.default_rng(seed), _Tally()
+    weather = np.split(net, np.cumsum(load.year_hours)[:-1], axis=1)
+    chances = np.array(load.uncertainty.weights) / sum(load.uncertainty.weights)
+    for series, wanted in zip(weather, generator.multinomial(samples, [1 / len(weather)] * len(weather)), strict=True):
+        hours = series.shape[1]
+        batch = min(20_000, max(1, _BATCH_HOURS // hours)) * (4 if reserves else 1)
+        for done in range(0, wanted, batch):
+            pause()
+            count = min(batch, wanted - done)
+            outages = sample_outages(thermal, count, hours, generator)
+            out = outages.hourly_mw(count, hours)
+            # The shortfall with nothing out; a single row serves all samples when they share it.
+            demand = series[generator.choice(len(chances), count, p=chances)] if len(chances) > 1 else series
+            if reserves:
+                demand = demand - support_mw(reserves, demand + out, generator)
+            tally.add(_indices(demand, out, outages))
+    return Simulation(samples, seed, *map(tally.estimate, range(5)), tally.ratio(2, 4))
+
+
+def _indices(demand: Floats, out: Floats, outages: Outages) -> Floats:
+    """[index, sample], in the order of `Simulation`."""
+    samples, hours = out.shape
+    peaks = demand.reshape(len(demand), -1, 24).argmax(axis=2)
+    peaks, demand = np.broadcast_to(peaks, (samples, hours // 24)), np.broadcast_to(demand, out.shape)
+    shortfall = demand + out
+    sample, hour = np.divmod(np.flatnonzero(shortfall > _ROUNDING_MW), hours)
+    new_day = np.diff(sample * hours + hour // 24, prepend=-1) != 0
+    load_rose = demand[sample, hour - 1] + out[sample, hour] <= _ROUNDING_MW
+    weights = [peaks[sample, hour // 24] == hour % 24, new_day, None, shortfall[sample, hour], load_rose]
+    table = np.array([np.bincount(sample, each, samples) for each in weights], dtype=float)
+    table[4] += _failures_into_loss(shortfall, outages)
+    return table
+
+
+def _failures_into_loss(shortfall: Floats, outages: Outages) -> Floats:
+    """Count the losses that a failure begins within an hour, which hourly sampling would often miss."""
+    samples, hours = shortfall.shape
+    time, mw = np.append(outages.start, outages.end), np.append(outages.mw, -outages.mw)
+    hour = time.astype(np.int64)
+    cell = (np.tile(outages.sample, 2) * hours + hour)[time > hour]
+    time, mw = time[time > hour], mw[time > hour]
+    order = np.argsort(cell + time % 1)
+    cell, mw = cell[order], mw[order]
+    earlier = np.cumsum(mw) - mw
+    first = np.maximum.accumulate(np.where(np.diff(cell, prepend=-1) != 0, np.arange(len(cell)), 0))
+    before = shortfall.ravel()[cell] + earlier - earlier[first]
+    begins = (before <= _ROUNDING_MW) & (before + mw > _ROUNDING_MW)
+    return np.bincount(cell[begins] // hours, minlength=samples).astype(float)
+
+
+class _Tally:
+    def __init__(self) -> None:
+        self.count, self.sums, self.products, self.worst = 0, np.zeros(5), np.zeros((5, 5)), np.zeros(5)
+        self.histograms: list[Counter[float]] = [Counter() for _ in range(5)]
+
+    def add(self, table: Floats) -> None:
+        self.count += table.shape[1]
+        self.sums += table.sum(axis=1)
+        self.products += table @ table.T
+        self.worst = np.maximum(self.worst, table.max(axis=1))
+        binned = table.copy()  # energy is the one index that is not a whole number
+        binned[3] = np.exp(np.rint(np.log(table[3].clip(1e-9)) * _BINS_PER_E) / _BINS_PER_E) * (table[3] > 0)
+        for histogram, row in zip(self.histograms, binned, strict=True):
+            histogram.update(row.tolist())
+
+    @property
+    def covariance(self) -> Floats:
+        return (self.products - np.outer(self.sums, self.sums) / self.count) / (self.count - 1)
+
+    def estimate(self, index: int) -> Estimate:
+        deviation = math.sqrt(max(0.0, self.covariance[index, index]))
+        values, counts = np.array(sorted(self.histograms[index].items())).T
+        median, high = values[np.searchsorted(counts.cumsum(), [0.5 * self.count, 0.95 * self.count])].tolist()
+        mean, worst = float(self.sums[index]) / self.count, float(self.worst[index])
+        return Estimate(mean, deviation / math.sqrt(self.count), deviation, median, high, worst)
+
+    def ratio(self, top: int, bottom: int) -> Estimate | None:
+        """A ratio of two means, with its standard error by the delta method."""
+        if not self.sums[bottom]:
+            return None
+        ratio, c = float(self.sums[top] / self.sums[bottom]), self.covariance
+        variance = c[top, top] - 2 * ratio * c[top, bottom] + ratio**2 * c[bottom, bottom]
+        return Estimate(ratio, math.sqrt(max(0.0, variance) * self.count) / float(self.sums[bottom]))

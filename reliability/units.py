@@ -1,0 +1,143 @@
+"""Generating units, as immutable records."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from reliability.arrays import Floats, frozen
+
+
+@dataclass(frozen=True)
+class Storage:
+    """A store that delivers full power for `hours`. Losses are taken on charging."""
+
+    hours: float
+    round_trip_efficiency: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not (self.hours > 0 and 0 < self.round_trip_efficiency <= 1):
+            raise ValueError("storage needs hours above 0 and an efficiency above 0 and at most 1")
+
+
+@dataclass(frozen=True)
+class EnergyLimit:
+    """The energy that one unit may have in a year, each value with its probability."""
+
+    energy_mwh: tuple[float, ...]
+    probabilities: tuple[float, ...] = (1.0,)
+
+    def __post_init__(self) -> None:
+        frozen(self.energy_mwh, "energy limits")
+        total = float(frozen(self.probabilities, "energy probabilities").sum())
+        if len(self.energy_mwh) != len(self.probabilities):
+            raise ValueError(
+                f"{len(self.energy_mwh)} energy limits have {len(self.probabilities)} probabilities; "
+                "give one probability for each"
+            )
+        if abs(total - 1) > 1e-6:
+            raise ValueError(f"the energy probabilities add to {total:g}; make them add to 1")
+
+    @property
+    def mean_mwh(self) -> float:
+        return sum(e * p for e, p in zip(self.energy_mwh, self.probabilities, strict=True))
+
+
+@dataclass(frozen=True)
+class Maintenance:
+    """Planned outage of `weeks` a year. Weeks count from 1 and wrap round the year's end.
+
+    `start_weeks` dates each unit of the row. Without dates, each unit is out in any week of
+    `season` with the same probability. With neither, `place_maintenance` must date it first.
+    """
+
+    weeks: int
+    start_weeks: tuple[int, ...] = ()
+    season: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.weeks < 1 or min(self.start_weeks + self.season, default=1) < 1:
+            raise ValueError("maintenance takes at least 1 week, and weeks count from 1")
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """`count` identical units that fail independently.
+
+    A unit is dispatched in merit order unless it has a `profile` (hourly shares of its capacity),
+    `storage` or an `energy_limit`. Those three reshape the load that the others must serve.
+    """
+
+    name: str
+    capacity_mw: float
+    forced_outage_rate: float = 0.0
+    count: int = 1
+    variable_cost_per_mwh: float | None = None
+    fuel: str = ""
+    mttr_hours: float | None = None
+    derated_mw: float = 0.0
+    derated_rate: float = 0.0
+    planned_outage_rate: float = 0.0
+    emission_t_per_mwh: float = 0.0
+    renewable: bool = False
+    profile: Floats | None = None
+    storage: Storage | None = None
+    energy_limit: EnergyLimit | None = None
+    maintenance: Maintenance | None = None
+
+    def __post_init__(self) -> None:
+        out, part = self.forced_outage_rate, self.derated_rate
+        kinds = (self.profile is not None) + (self.storage is not None) + (self.energy_limit is not None)
+        dates = len(self.maintenance.start_weeks) if self.maintenance else 0
+        for holds, need in (
+            (0 < self.capacity_mw < math.inf, "a capacity above 0"),
+            (self.count >= 0, "a count of 0 or more"),
+            (out >= 0 and part >= 0 and out + part <= 1 + 1e-12, "outage rates that add to at most 1"),
+            (0 <= self.planned_outage_rate <= 1, "a planned outage rate from 0 to 1"),
+            (0 <= self.derated_mw <= self.capacity_mw, "a derated capacity from 0 to its capacity"),
+            (self.mttr_hours is None or self.mttr_hours > 0, "a repair time above 0"),
+            ((self.variable_cost_per_mwh or 0) >= 0, "a variable cost of 0 or more"),
+            (self.emission_t_per_mwh >= 0, "an emission rate of 0 or more"),
+            (kinds <= 1, "at most one of a profile, storage and an energy limit"),
+            (self.on_grid or not self.maintenance, "its maintenance folded into its outage rate"),
+            (dates in (0, self.count), "one maintenance start week for each unit"),
+        ):
+            if not holds:
+                raise ValueError(f"unit {self.name!r} needs {need}")
+        if self.profile is not None and (getattr(self.profile, "flags", None) is None):
+            object.__setattr__(self, "profile", frozen(self.profile, f"the profile of {self.name!r}"))
+
+    @property
+    def on_grid(self) -> bool:
+        """Whether its outage states are convolved, and so must fit the capacity grid."""
+        return self.profile is None and self.storage is None
+
+    @property
+    def dispatchable(self) -> bool:
+        return self.on_grid and self.energy_limit is None
+
+    @property
+    def states(self) -> list[tuple[float, float]]:
+        """(available MW, probability) of one unit: full, derated and out."""
+        present = 1 - self.planned_outage_rate
+        return [
+            (self.capacity_mw, present * max(0.0, 1 - self.forced_outage_rate - self.derated_rate)),
+            (self.derated_mw, present * self.derated_rate),
+            (0.0, present * self.forced_outage_rate + self.planned_outage_rate),
+        ]
+
+    @property
+    def available_mw(self) -> float:
+        """One unit's capacity, averaged over its outage states."""
+        return sum(mw * probability for mw, probability in self.states)
+
+    @property
+    def can_fail(self) -> bool:
+        return 0 < self.forced_outage_rate + self.derated_rate < 1
+
+
+def merit_order(units: Iterable[Unit]) -> list[Unit]:
+    """The dispatchable units, cheapest first. Ties keep their order; units without a cost go last."""
+    return sorted(
+        (unit for unit in units if unit.dispatchable),
+        key=lambda unit: math.inf if unit.variable_cost_per_mwh is None else unit.variable_cost_per_mwh,
+    )
