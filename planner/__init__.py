@@ -1,0 +1,12 @@
+"""A problem gives a plan.
+
+The names below are the public interface; the submodules are private.
+"""
+
+from planner.analyses import Analyses
+from planner.methods import assess, check, compare, plan
+from planner.problem import Candidate, Criteria, PlanningError, Plant, Problem, ReserveKind, ReserveRule, Year, annuity_factor
+from planner.result import Failure, Iteration, Method, NoPlanFoundError, Result, Saving, YearResult
+from planner.search import Settings
+
+__all__ = ["Analyses","assess","check","compare","plan","Candidate","Criteria","PlanningError","Plant","Problem","ReserveKind","ReserveRule","Year","annuity_factor","Failure","Iteration","Method","NoPlanFoundError","Result","Saving","YearResult","Settings"]

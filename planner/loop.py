@@ -1,0 +1,157 @@
+"""The cut loop."""
+
+import math
+from typing import NoReturn
+
+import numpy as np
+
+from planner.arrays import Ints
+from planner.cutting import Cutter
+from planner.diagnosis import impossible, other_criteria
+from planner.dynamic import estimate
+from planner.exact import search_whole
+from planner.model import Model, Solution
+from planner.polish import polish
+from planner.result import NoPlanFoundError
+from planner.search import Search
+from planner.space import Space
+
+QUICK_WORK, QUICK_BYTES = 5e9, 4.5e8  # a dynamic program of this size takes a few seconds
+_FIRST_EFFORT, _MOST_EFFORT = 4e6, 4e8
+_TANGENT_ROUNDS, _TIGHTENING_ROUNDS = 8, 12
+
+
+def cut_loop(search: Search, space: Space, may_enumerate: bool = True) -> None:
+    """Leave the best plan and bound in `search`, or raise `ImpossibleError`."""
+    loop = _Loop(search, space, may_enumerate)
+    relaxed = loop.relax()  # valid cost and reliability cuts, on fractional units
+    proposal = loop.close(relaxed)  # whole units: the bound, then tangent cuts until the plan passes
+    loop.polish(proposal, relaxed)
+    stalled = 0
+    for round_ in range(_TIGHTENING_ROUNDS):
+        if loop.is_small():
+            return loop.enumerate()
+        if search.gap_met or stalled == 2:
+            break
+        before = search.gap
+        loop.tighten(round_)
+        stalled = stalled + 1 if search.plan is not None and search.gap > 0.95 * before else 0
+    if not search.gap_met and may_enumerate and estimate(search.horizon, loop.model.space).fits:
+        return loop.enumerate()
+    return None
+
+
+class _Loop:
+    def __init__(self, search: Search, space: Space, may_enumerate: bool) -> None:
+        self.search, self.horizon, self.whole, self.may_enumerate = search, search.horizon, space, may_enumerate
+        scale = search.cost if 0 < search.cost < math.inf else self.horizon.typical_cost
+        self.model = Model(self.horizon, space.within(space.low, space.high), search.clock, scale)
+        # Where enumeration will finish the job, the model need only find a good plan in the meantime.
+        self.rough = self.is_small()
+        self.cutter = Cutter(self.horizon, self.model, 0 if self.rough else _FIRST_EFFORT)
+        self.tolerance = scale * (5e-4 if self.rough else min(5e-5, max(search.settings.gap / 20, 1e-7)))
+        space = self.model.space
+        start = (space.low + space.high) / 2 if search.plan is None else search.plan.astype(float)
+        self.cutter.cost_cuts(start)
+        self.cutter.valid_cuts(start, always=True)
+
+    def log(self, step: str) -> None:
+        self.search.cuts = self.model.cuts_made
+        self.search.log(step)
+
+    def is_small(self) -> bool:
+        size = estimate(self.horizon, self.model.space)
+        return self.may_enumerate and size.work <= QUICK_WORK and size.bytes <= QUICK_BYTES
+
+    def enumerate(self) -> None:
+        search_whole(self.search, self.whole if self.search.plan is None else self.model.space)
+
+    def solve(self, gap: float | None = None, nodes: int = 1000) -> Solution:
+        solution = self.model.solve(gap, nodes)
+        if self.model.all_valid:
+            self.search.prove(solution.bound)
+            if solution.infeasible and self.search.plan is None and not self.rough:
+                self.explain()
+        return solution
+
+    def relax(self) -> Solution:
+        for _ in range(30):
+            solution = self.solve()
+            self.log("relax")
+            if solution.point is None:
+                break
+            short = self.cutter.cost_cuts(solution.point, solution.running_cost, self.tolerance / 2)
+            # A reliability cut is dear to prove, so wait until the point has nearly settled.
+            if short < 20 * self.tolerance and not self.cutter.valid_cuts(solution.point) and short < self.tolerance:
+                break
+        self.model.thin(solution, keep=4 if self.rough else 8)
+        return solution
+
+    def close(self, relaxed: Solution) -> Ints | None:
+        plan = relaxed.plan
+        for _ in range(1 if self.rough else _TANGENT_ROUNDS):
+            solution = self.solve(gap=0.02 if self.rough else 0.003, nodes=1 if self.rough else 50)
+            if solution.plan is None:  # with tangent cuts in the model, that proves nothing
+                break
+            plan = solution.plan
+            passed = self.search.offer(plan) < math.inf
+            self.log("close")
+            if passed or self.rough:
+                break
+            self.cutter.reject(plan, tangents=True)
+            self.cutter.cost_cuts(plan.astype(float), solution.running_cost, self.tolerance)
+        self.model.drop(lambda row: not row.valid)
+        return plan
+
+    def polish(self, proposal: Ints | None, relaxed: Solution) -> None:
+        best = self.search.plan
+        if proposal is not None:
+            polish(self.search, self.model.space, proposal, relaxed.point)
+        if best is not None and self.search.plan is best and not self.rough and not np.array_equal(best, proposal):
+            polish(self.search, self.model.space, best, relaxed.point)
+        self.log("polish")
+
+    def tighten(self, round_: int) -> None:
+        """Prove deeper cuts, shrink the ranges to what could still beat the best plan, and branch further."""
+        search, model = self.search, self.model
+        self.cutter.effort = min(_MOST_EFFORT, max(_FIRST_EFFORT, 10 * self.cutter.effort))
+        relaxed = self.relax()
+        if search.plan is not None and not search.gap_met:
+            model.restrict(model.narrowed(search.cost, search.plan))
+            if self.is_small():
+                return
+            self.cutter.cost_cuts(search.plan.astype(float))
+            relaxed = self.relax()
+        if search.gap_met:
+            return
+        solution = self.solve(gap=max(search.settings.gap / 10, 1e-7), nodes=min(2000, 200 * 2**round_))
+        self.log("tighten")
+        if solution.plan is not None and not search.gap_met:
+            self.cutter.cost_cuts(solution.plan.astype(float))
+            self.cutter.valid_cuts(solution.plan.astype(float))
+            self.cutter.reject(solution.plan, tangents=False)
+            if search.plan is None or not round_:
+                polish(search, model.space, solution.plan, relaxed.point)
+            search.offer(solution.plan)
+
+    def explain(self) -> NoReturn:
+        """The valid cuts leave no plan: find the first year and criterion whose cuts do that."""
+        model = self.model
+        rows = model.drop(lambda row: row.criterion is not None)
+        tests = [(y, each) for y, s in enumerate(self.horizon.stages) for each in (*s.ratios, *s.limits)]
+
+        def impose(count: int) -> None:
+            model.drop(lambda row: row.criterion is not None)
+            model.restore([row for row in rows if (row.y, row.criterion) in tests[:count]])
+
+        possible, too_many = 0, len(tests)
+        while too_many - possible > 1:
+            impose(middle := (possible + too_many) // 2)
+            possible, too_many = (possible, middle) if model.solve(gap=0.9).infeasible else (middle, too_many)
+        impose(possible)
+        y, criterion = tests[possible]
+        own = [row for row in rows if (row.y, row.criterion) == (y, criterion)]
+        counts = model.best_for(own[0]) if own else None
+        if counts is None:
+            raise NoPlanFoundError("the solver found the case impossible but could not confirm why")
+        raise impossible(self.horizon, y, criterion, counts, other_criteria(self.horizon, y, criterion, counts))

@@ -1,0 +1,113 @@
+"""What every method returns."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Cell = str | float | None
+Method = Literal["optimise", "greedy", "reserve", "exact"]
+Status = Literal["optimal", "feasible", "infeasible", "assessed"]
+Stop = Literal["proven", "gap_met", "no_more_provable", "time_limit", "interrupted"]
+OPTIMAL_GAP = 1e-6
+
+
+@dataclass(frozen=True)
+class YearResult:
+    """One year of a plan. Costs are not discounted; a figure that the inputs do not give is None."""
+
+    year: int
+    peak_mw: float
+    installed_mw: float
+    reserve_margin: float
+    additions: dict[str, int]
+    lole_days: float | None
+    lole_hours: float | None
+    lolp: float | None
+    eens_mwh: float | None
+    eens_share: float | None
+    lolf_per_year: float | None
+    loss_duration_hours: float | None
+    cycle_time_days: float | None
+    meets_criteria: bool
+    failed_criteria: list[str]
+    limits: dict[str, float]
+    capacity_mw: dict[str, float]
+    demand_mwh: float | None
+    energy_mwh: dict[str, float] | None
+    curtailed_mwh: float | None
+    emissions_t: float | None
+    renewable_share: float | None
+    maintenance_start_weeks: dict[str, list[int]]
+    investment_cost: float | None = None
+    fixed_cost: float | None = None
+    production_cost: float | None = None
+    outage_cost: float | None = None
+    carbon_cost: float | None = None
+    capital_spent: float | None = None
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """The state of the search after one step. `cuts` counts all made so far."""
+
+    iteration: int
+    step: str
+    lower_bound: float | None
+    best_cost: float | None
+    gap: float | None
+    cuts: int
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why no plan, or no plan by this rule, meets the criteria."""
+
+    year: int
+    criterion: str
+    limit: float
+    best_value: float
+    binding: list[str]
+    message: str
+
+
+@dataclass(frozen=True)
+class Saving:
+    """Against the cheapest rule that meets the criteria. `share` is of that rule's cost."""
+
+    against: str
+    amount: float
+    share: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """`tables` holds the further analyses that were asked for, each as a list of rows."""
+
+    method: str
+    label: str
+    status: Status
+    total_cost: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    years: tuple[YearResult, ...] = ()
+    candidate: str | None = None
+    within_build_limits: bool = True
+    stopped: Stop | None = None
+    bound_is_conditional: bool = False
+    saving: Saving | None = None
+    failure: Failure | None = None
+    history: tuple[Iteration, ...] = ()
+    grid_step_mw: float | None = None
+    notes: tuple[str, ...] = ()
+    tables: dict[str, list[dict[str, Cell]]] = field(default_factory=dict)
+
+    @property
+    def meets_criteria(self) -> bool:
+        return bool(self.years) and all(year.meets_criteria for year in self.years)
+
+
+class NoPlanFoundError(RuntimeError):
+    """The search stopped with no plan and no proof that there is none."""
+
+    def __init__(self, message: str, stopped: Stop = "no_more_provable") -> None:
+        super().__init__(message)
+        self.stopped = stopped
