@@ -5,8 +5,41 @@ The names below are the public interface; the submodules are private.
 
 from planner.analyses import Analyses
 from planner.methods import assess, check, compare, plan
-from planner.problem import Candidate, Criteria, PlanningError, Plant, Problem, ReserveKind, ReserveRule, Year, annuity_factor
+from planner.problem import (
+    Candidate,
+    Criteria,
+    PlanningError,
+    Plant,
+    Problem,
+    ReserveKind,
+    ReserveRule,
+    Year,
+    annuity_factor,
+)
 from planner.result import Failure, Iteration, Method, NoPlanFoundError, Result, Saving, YearResult
 from planner.search import Settings
 
-__all__ = ["Analyses","assess","check","compare","plan","Candidate","Criteria","PlanningError","Plant","Problem","ReserveKind","ReserveRule","Year","annuity_factor","Failure","Iteration","Method","NoPlanFoundError","Result","Saving","YearResult","Settings"]
+__all__ = [
+    "Analyses",
+    "Candidate",
+    "Criteria",
+    "Failure",
+    "Iteration",
+    "Method",
+    "NoPlanFoundError",
+    "PlanningError",
+    "Plant",
+    "Problem",
+    "ReserveKind",
+    "ReserveRule",
+    "Result",
+    "Saving",
+    "Settings",
+    "Year",
+    "YearResult",
+    "annuity_factor",
+    "assess",
+    "check",
+    "compare",
+    "plan",
+]

@@ -59,7 +59,10 @@ def analyse(horizon: Horizon, plan: Ints, result: Result, wanted: Analyses) -> R
         for name, rows in tables.items() if not wanted.years or stage.year in wanted.years else ():
             stage.pause()
             try:
-                rows += ({"year": stage.year} | row for row in makers[name](stage, stage.fleet(counts), year, wanted))
+                rows += (
+                    {"year": stage.year} | row
+                    for row in makers[name](stage, stage.fleet(counts), year, wanted)
+                )
             except ValueError as error:
                 raise PlanningError(str(error)) from None
     notes = list(result.notes)
@@ -76,7 +79,9 @@ def analyse(horizon: Horizon, plan: Ints, result: Result, wanted: Analyses) -> R
 
 def _outage_table(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
     table = vars(outage_table(fleet, stage.step_mw))
-    columns = {name: values.tolist() for name, values in table.items() if name != "step_mw" and values is not None}
+    columns = {
+        name: values.tolist() for name, values in table.items() if name != "step_mw" and values is not None
+    }
     for values in zip(*columns.values(), strict=True):
         yield dict(zip(columns, values, strict=True))
 
@@ -84,14 +89,19 @@ def _outage_table(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Ana
 def _frequency(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
     if obstacle := frequency_obstacle(fleet, stage.load):
         raise ValueError(f"frequency and duration need {obstacle}")
-    yield {name: getattr(year, name) for name in ("lolp", "lolf_per_year", "loss_duration_hours", "cycle_time_days")}
+    yield {
+        name: getattr(year, name)
+        for name in ("lolp", "lolf_per_year", "loss_duration_hours", "cycle_time_days")
+    }
 
 
 def _marginal(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
     exact = marginal_values(fleet, stage.load, stage.step_mw)
     methods = {"": exact}
     if wanted.analytic:
-        methods["analytic_"] = gaussian_costing(fleet, load_intervals(stage.load, wanted.analytic, fleet)).marginals
+        methods["analytic_"] = gaussian_costing(
+            fleet, load_intervals(stage.load, wanted.analytic, fleet)
+        ).marginals
     for name in exact:
         row: dict[str, Cell] = {"unit": name}
         for prefix, values in methods.items():
@@ -102,19 +112,29 @@ def _marginal(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyse
 
 
 def _capacity_credit(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
-    index = next((name for name in _RISKS if name in year.limits), "lole_days" if stage.load.days else "lole_hours")
+    index = next(
+        (name for name in _RISKS if name in year.limits), "lole_days" if stage.load.days else "lole_hours"
+    )
     index = index.replace("eens_share", "eens_mwh")
     for unit in fleet[len(stage.existing) :]:
         stage.pause()
         credit = capacity_credit(fleet, stage.load, unit, index, stage.step_mw)
         share = None if credit is None else credit / unit.capacity_mw
-        yield {"candidate": unit.name, "units": unit.count, "index": index, "credit_mw": credit, "credit_share": share}
+        yield {
+            "candidate": unit.name,
+            "units": unit.count,
+            "index": index,
+            "credit_mw": credit,
+            "credit_share": share,
+        }
 
 
 def _carrying_capability(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
     limits = {name: year.limits[name] for name in _RISKS if name in year.limits}
     if not limits:
-        raise ValueError("load carrying capability needs a limit; set criteria.lole_days, lole_hours or eens_share")
+        raise ValueError(
+            "load carrying capability needs a limit; set criteria.lole_days, lole_hours or eens_share"
+        )
     carried = peak_load_carrying_capability(fleet, stage.load, limits, stage.step_mw)
     spare = None if carried is None else carried - year.peak_mw
     yield {"peak_mw": year.peak_mw, "capability_mw": carried, "headroom_mw": spare}
@@ -125,7 +145,9 @@ def _analytic(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyse
     energy = year.energy_mwh or {}
     cost = None
     if costing.production_cost is not None:
-        cost = sum((unit.variable_cost_per_mwh or 0) * energy[unit.name] for unit in fleet if unit.dispatchable)
+        cost = sum(
+            (unit.variable_cost_per_mwh or 0) * energy[unit.name] for unit in fleet if unit.dispatchable
+        )
     pairs = [
         ("lolp", None, year.lolp, costing.lolp),
         ("eens_mwh", None, year.eens_mwh, costing.eens_mwh),
@@ -151,5 +173,9 @@ def _monte_carlo(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Anal
             verdict = "too close to call"
             if abs(estimate["mean"] - limit) > margin:
                 verdict = "fails" if estimate["mean"] > limit else "holds"
-        row = {"index": index, "analytic": getattr(year, index, None), "simulated": estimate.pop("mean")} | estimate
+        row = {
+            "index": index,
+            "analytic": getattr(year, index, None),
+            "simulated": estimate.pop("mean"),
+        } | estimate
         yield row | {"criterion": None if limit is None else criterion, "limit": limit, "verdict": verdict}

@@ -17,7 +17,9 @@ class Cutter:
             stage.pause()
             limits = [each.limit for each in stage.limits]
             self._costs.append(Underestimate(stage.fleets, stage.fleets.measures[0], 0.0))
-            self._limits.append([(each, ValidCuts(stage.fleets, each.limit, limits)) for each in stage.limits])
+            self._limits.append(
+                [(each, ValidCuts(stage.fleets, each.limit, limits)) for each in stage.limits]
+            )
         self._tried: set[tuple[int, str, bytes, float]] = set()
         self._excluded: set[tuple[int, bytes]] = set()
 
@@ -59,11 +61,15 @@ class Cutter:
                 continue
             failed += 1
             if (y, counts.tobytes()) in self._excluded:
-                raise RuntimeError(f"the solver returned a fleet for {stage.year} that it was told to rule out")
+                raise RuntimeError(
+                    f"the solver returned a fleet for {stage.year} that it was told to rule out"
+                )
             cuts = [
                 (each, cut)
                 for each in broken
-                if tangents and isinstance(each, Measured) and (cut := tangent_cut(stage.fleets, each.limit, counts))
+                if tangents
+                and isinstance(each, Measured)
+                and (cut := tangent_cut(stage.fleets, each.limit, counts))
             ]
             for each, cut in cuts:
                 self.model.add_cut(y, cut, each, keep=True)

@@ -55,7 +55,9 @@ def impossible(
     binding = binding or ["no candidate can mend it" if len(counts) else "the case has no candidates"]
     best = stage.value(criterion, counts)
     opening = "No plan meets the criteria"
-    return ImpossibleError(failure(opening, stage.year, criterion.name, criterion.target, criterion.at_most, best, binding))
+    return ImpossibleError(
+        failure(opening, stage.year, criterion.name, criterion.target, criterion.at_most, best, binding)
+    )
 
 
 def other_criteria(horizon: Horizon, y: int, criterion: Ratio | Measured, counts: Ints) -> list[str]:
@@ -67,7 +69,9 @@ def other_criteria(horizon: Horizon, y: int, criterion: Ratio | Measured, counts
         if ratio is not criterion and (ratio.weights @ counts + ratio.weights < ratio.at_least).any()
     ]
     rest = [each for each in (*stage.ratios, *stage.limits) if each is not criterion]
-    names = [f"{each.name} at {'most' if each.at_most else 'least'} {each.target:g}" for each in tight or rest]
+    names = [
+        f"{each.name} at {'most' if each.at_most else 'least'} {each.target:g}" for each in tight or rest
+    ]
     return [*names, "what the criteria and build limits of earlier years leave in service"] if y else names
 
 

@@ -137,7 +137,9 @@ def over_box(weights: Floats, low: Ints, high: Ints) -> Floats:
     return (column + row).ravel()
 
 
-def excesses(stage: Stage, values: Floats, low: Ints, high: Ints) -> Iterator[tuple[Ratio | Measured, Floats]]:
+def excesses(
+    stage: Stage, values: Floats, low: Ints, high: Ints
+) -> Iterator[tuple[Ratio | Measured, Floats]]:
     """For each criterion, how far each fleet is beyond it, roughly as a share. Above 0 is a failure."""
     for ratio in stage.ratios:
         yield ratio, (ratio.at_least - over_box(ratio.weights, low, high)) / stage.load.peak_mw

@@ -60,7 +60,16 @@ def price(horizon: Horizon, plan: Ints, method: str, label: str) -> Result:
     beyond = _beyond_limits(horizon, plan, added)
     notes += _approximations(horizon) + beyond
     cost = None if missing else total
-    return Result(method, label, "assessed", cost, years=tuple(years), within_build_limits=not beyond, grid_step_mw=horizon.step_mw, notes=tuple(notes))
+    return Result(
+        method,
+        label,
+        "assessed",
+        cost,
+        years=tuple(years),
+        within_build_limits=not beyond,
+        grid_step_mw=horizon.step_mw,
+        notes=tuple(notes),
+    )
 
 
 def _physical(horizon: Horizon, stage: Stage, counts: Ints, added: Ints, outcome: Evaluation) -> YearResult:

@@ -63,7 +63,9 @@ class Horizon:
         self.discount = (1 + problem.discount_rate) ** -np.arange(len(years), dtype=float)
 
         def table(cell: Callable[[Year, Candidate], float]) -> Floats:
-            return np.array([[cell(year, c) for c in candidates] for year in years], float).reshape(self.shape)
+            return np.array([[cell(year, c) for c in candidates] for year in years], float).reshape(
+                self.shape
+            )
 
         self.size_mw = np.array([c.unit.capacity_mw for c in candidates], dtype=float)
         self.capital = table(_capital)
@@ -102,7 +104,9 @@ class Horizon:
             existing=existing,
             candidates=candidates,
             value_of_lost_load=max([self.problem.value_of_lost_load, *costs]),
-            existing_fixed_cost=sum(p.fixed_cost_per_kw_year * 1000 * u.capacity_mw * u.count for p, u in serving),
+            existing_fixed_cost=sum(
+                p.fixed_cost_per_kw_year * 1000 * u.capacity_mw * u.count for p, u in serving
+            ),
             ratios=ratios_of(year, existing, candidates),
             limits=limits_of(year),
             step_mw=self.step_mw,
@@ -128,7 +132,9 @@ class Horizon:
         lacking = {
             "variable_cost_per_mwh": [unit.name for unit in units if unit.variable_cost_per_mwh is None],
             "capital_cost_per_kw": [c.unit.name for c in candidates if c.capital_cost_per_kw is None],
-            "lifetime_years": [c.unit.name for c in candidates if c.capital_cost_per_kw and not c.lifetime_years],
+            "lifetime_years": [
+                c.unit.name for c in candidates if c.capital_cost_per_kw and not c.lifetime_years
+            ],
         }
         missing = [f"{column} for {_some(names)}" for column, names in lacking.items() if names]
         if not all(stage.load.hours for stage in self.stages):

@@ -43,7 +43,12 @@ def cut_loop(search: Search, space: Space, may_enumerate: bool = True) -> None:
 
 class _Loop:
     def __init__(self, search: Search, space: Space, may_enumerate: bool) -> None:
-        self.search, self.horizon, self.whole, self.may_enumerate = search, search.horizon, space, may_enumerate
+        self.search, self.horizon, self.whole, self.may_enumerate = (
+            search,
+            search.horizon,
+            space,
+            may_enumerate,
+        )
         scale = search.cost if 0 < search.cost < math.inf else self.horizon.typical_cost
         self.model = Model(self.horizon, space.within(space.low, space.high), search.clock, scale)
         # Where enumeration will finish the job, the model need only find a good plan in the meantime.
@@ -82,7 +87,11 @@ class _Loop:
                 break
             short = self.cutter.cost_cuts(solution.point, solution.running_cost, self.tolerance / 2)
             # A reliability cut is dear to prove, so wait until the point has nearly settled.
-            if short < 20 * self.tolerance and not self.cutter.valid_cuts(solution.point) and short < self.tolerance:
+            if (
+                short < 20 * self.tolerance
+                and not self.cutter.valid_cuts(solution.point)
+                and short < self.tolerance
+            ):
                 break
         self.model.thin(solution, keep=4 if self.rough else 8)
         return solution
@@ -107,7 +116,12 @@ class _Loop:
         best = self.search.plan
         if proposal is not None:
             polish(self.search, self.model.space, proposal, relaxed.point)
-        if best is not None and self.search.plan is best and not self.rough and not np.array_equal(best, proposal):
+        if (
+            best is not None
+            and self.search.plan is best
+            and not self.rough
+            and not np.array_equal(best, proposal)
+        ):
             polish(self.search, self.model.space, best, relaxed.point)
         self.log("polish")
 
@@ -154,4 +168,6 @@ class _Loop:
         counts = model.best_for(own[0]) if own else None
         if counts is None:
             raise NoPlanFoundError("the solver found the case impossible but could not confirm why")
-        raise impossible(self.horizon, y, criterion, counts, other_criteria(self.horizon, y, criterion, counts))
+        raise impossible(
+            self.horizon, y, criterion, counts, other_criteria(self.horizon, y, criterion, counts)
+        )

@@ -89,7 +89,10 @@ def _require(horizon: Horizon, method: str, candidate: str | None) -> None:
         horizon.require_costs(f"{method} with several candidates")
     for stage, limits in zip(horizon.stages, horizon.most_in_service, strict=True):
         for unit, most in zip(stage.candidates, limits, strict=True):
-            if min(most, stage.load.top_mw / unit.capacity_mw) > MOST_NEW_UNITS and candidate in (None, unit.name):
+            if min(most, stage.load.top_mw / unit.capacity_mw) > MOST_NEW_UNITS and candidate in (
+                None,
+                unit.name,
+            ):
                 raise PlanningError(
                     f"the load of {stage.year}, {stage.load.peak_mw:.6g} MW, is over {MOST_NEW_UNITS:,} units of "
                     f"{unit.name}; check load.growth and the sizes, build in larger blocks, or set max_units"
@@ -115,7 +118,9 @@ def _finish(horizon: Horizon, units: Ints, result: Result) -> Result:
 
 
 def _rule_result(horizon: Horizon, rule: Rule, units: Ints, failure: Failure | None) -> Result:
-    result = replace(price(horizon, units, rule.method, rule.label), candidate=rule.candidate, failure=failure)
+    result = replace(
+        price(horizon, units, rule.method, rule.label), candidate=rule.candidate, failure=failure
+    )
     if failure or result.meets_criteria:
         return replace(result, status="infeasible" if failure else "feasible")
     return result  # a reserve rule can be followed to the letter and still miss the criteria
@@ -185,7 +190,9 @@ def _best_result(search: Search, units: Ints, method: str, space: Space | None, 
     result = price(search.horizon, units, method, method)
     cost = result.total_cost or 0.0
     if not result.meets_criteria or abs(cost - search.cost) > 1e-8 * abs(cost) + 1e-3:
-        raise RuntimeError(f"the evaluator does not confirm the plan that was found ({cost} against {search.cost})")
+        raise RuntimeError(
+            f"the evaluator does not confirm the plan that was found ({cost} against {search.cost})"
+        )
     bound = min(cost, max(search.bound, 0.0)) if search.bound > -np.inf else None
     gap = None if bound is None else 1 - bound / cost if cost else 0.0
     conditional = bool(space and space.assumed and bound is not None)
@@ -199,7 +206,9 @@ def _best_result(search: Search, units: Ints, method: str, space: Space | None, 
             f"{_caps(search.horizon, space, list(space.assumed))}. Set max_units to choose them yourself."
         )
     if not search.gap_met and (reasons := _weak_cuts(search.horizon)):
-        notes.append(f"The true gap may be far smaller: the valid cuts are weak because they {' and '.join(reasons)}.")
+        notes.append(
+            f"The true gap may be far smaller: the valid cuts are weak because they {' and '.join(reasons)}."
+        )
     saving = None
     if search.rule_costs and min(search.rule_costs.values()) < np.inf:
         label = min(search.rule_costs, key=search.rule_costs.__getitem__)

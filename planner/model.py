@@ -62,7 +62,9 @@ class Model:
         m.rows = pyo.ConstraintList()
         self._n = [[m.n[y, i] for i in range(types)] for y in range(years)]
         self._units, self._running = list(m.n.values()), list(m.running.values())
-        self._cost = _linear([*(horizon.unit_cost / self.money).flat, *[1] * years], self._units + self._running)
+        self._cost = _linear(
+            [*(horizon.unit_cost / self.money).flat, *[1] * years], self._units + self._running
+        )
         m.cost = pyo.Objective(expr=self._cost)
         m.build_limits = pyo.Constraint(range(1, years), range(types), rule=self._build_limit)
         m.most = pyo.Param(initialize=1e15, mutable=True)
@@ -113,7 +115,9 @@ class Model:
         if keep:
             row.slack = None
 
-    def _add_row(self, y: int, weights: Floats, at_least: float, running: float, criterion: object, valid: bool) -> Row:
+    def _add_row(
+        self, y: int, weights: Floats, at_least: float, running: float, criterion: object, valid: bool
+    ) -> Row:
         size = float(np.abs(weights).max(initial=running)) or abs(at_least) or 1.0
         size = min(size, running * 1e6) if running else size
         weights, at_least, running = weights / size, at_least / size, running / size
@@ -169,7 +173,9 @@ class Model:
         groups: dict[tuple[int, int], list[tuple[float, Row]]] = {}
         for row in self.rows:
             if row.slack:
-                groups.setdefault((row.y, id(row.criterion)), []).append((row.slack(solution.point, costs), row))
+                groups.setdefault((row.y, id(row.criterion)), []).append(
+                    (row.slack(solution.point, costs), row)
+                )
         loose: set[Row] = set()
         for group in groups.values():
             group.sort(key=lambda entry: entry[0])
@@ -249,9 +255,6 @@ class Model:
             "output_flag": False,
         }
         return self._solver.solve(self._model, threads=1, solver_options=options)
-
-
-
 
 
 def _linear(coefficients: Iterable[float], variables: Iterable[Any]) -> Any:

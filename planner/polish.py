@@ -25,11 +25,15 @@ def polish(search: Search, space: Space, start: Ints, hint: Floats | None = None
     horizon = search.horizon
     plan = space.nearest(start)
     feasible = search.offer(plan) < math.inf
-    penalty = 10 * (search.cost if search.plan is not None else max(search.bound, horizon.typical_cost)) or 1.0
+    penalty = (
+        10 * (search.cost if search.plan is not None else max(search.bound, horizon.typical_cost)) or 1.0
+    )
     cost, generator = math.inf, random.Random(0)
     while True:
         for radius in _tunnels(horizon, space, plan, plan if hint is None else hint, generator):
-            path = cheapest_path(horizon, space.within(plan - radius, plan + radius), None if feasible else penalty)
+            path = cheapest_path(
+                horizon, space.within(plan - radius, plan + radius), None if feasible else penalty
+            )
             if isinstance(path, Path) and path.cost < cost - 1e-11 * abs(path.cost):
                 moved = (path.plan != plan).any()
                 plan, cost = path.plan, path.cost
@@ -40,7 +44,9 @@ def polish(search: Search, space: Space, start: Ints, hint: Floats | None = None
             return
 
 
-def _tunnels(horizon: Horizon, space: Space, plan: Ints, hint: Floats | Ints, generator: random.Random) -> Iterator[Ints]:
+def _tunnels(
+    horizon: Horizon, space: Space, plan: Ints, hint: Floats | Ints, generator: random.Random
+) -> Iterator[Ints]:
     """The radius of each tunnel to try round a plan, by type."""
     room = (space.high - space.low).max(axis=0)
     free = np.flatnonzero(room).tolist()
@@ -57,7 +63,7 @@ def _tunnels(horizon: Horizon, space: Space, plan: Ints, hint: Floats | Ints, ge
     busy = ((hint > space.low) & (hint < space.high)) | ((plan > space.low) & (plan < space.high))
     odds = 0.15 + np.sqrt(busy.mean(axis=0))
     for _ in range(_PATIENCE * len(free)):
-        order = sorted(free, key=lambda i: -generator.random() ** (1 / odds[i]))
+        order = sorted(free, key=lambda i: -(generator.random() ** (1 / odds[i])))
         # Swapping one large unit for small ones takes a wider range of the small.
         reach_mw = generator.choice([1, 1, 2]) * horizon.size_mw[generator.choice(order[:4])]
         radius = np.zeros_like(room)

@@ -89,7 +89,11 @@ def _to_criteria(horizon: Horizon, y: int, counts: Ints, most: Ints, usable: Fla
         choices = allowed & helps if (allowed & helps).any() else allowed & may_help
         if not choices.any():
             return broken[0].name, broken[0].target, broken[0].at_most, stage.value(broken[0], counts)
-        counts[int(choices.argmax()) if more is None else _cheapest(horizon, y, counts, choices, more[0] - now[0])] += 1
+        counts[
+            int(choices.argmax())
+            if more is None
+            else _cheapest(horizon, y, counts, choices, more[0] - now[0])
+        ] += 1
 
 
 def _skip_ahead(stage: Stage, counts: Ints, most: Ints) -> None:
@@ -105,7 +109,9 @@ def _skip_ahead(stage: Stage, counts: Ints, most: Ints) -> None:
             counts[i] += fails[:-1].sum()
 
 
-def _to_reserve(horizon: Horizon, y: int, rule: ReserveRule, counts: Ints, most: Ints, usable: Flags) -> Unmet | None:
+def _to_reserve(
+    horizon: Horizon, y: int, rule: ReserveRule, counts: Ints, most: Ints, usable: Flags
+) -> Unmet | None:
     stage = horizon.stages[y]
     peak = stage.load.peak_mw
     units = [*stage.existing, *stage.candidates]

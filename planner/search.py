@@ -21,7 +21,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         if not 0 <= self.gap < 1:
-            raise PlanningError(f"the gap is {self.gap}; give a share from 0 to below 1, such as 0.005 for 0.5%")
+            raise PlanningError(
+                f"the gap is {self.gap}; give a share from 0 to below 1, such as 0.005 for 0.5%"
+            )
         if self.time_limit_s is not None and not self.time_limit_s >= 0:
             raise PlanningError(f"the time limit is {self.time_limit_s}; give seconds, 0 or more")
 
@@ -46,7 +48,9 @@ class Search:
 
     def prove(self, bound: float) -> None:
         if bound > self.cost * (1 + OPTIMAL_GAP) + 1e-6:
-            raise RuntimeError(f"a bound of {bound} is above the cost of a plan, {self.cost}; nothing is proven")
+            raise RuntimeError(
+                f"a bound of {bound} is above the cost of a plan, {self.cost}; nothing is proven"
+            )
         self.bound = max(self.bound, min(bound, self.cost))
 
     @property

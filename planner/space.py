@@ -36,7 +36,9 @@ class Space:
         """The plan, moved into the space."""
         moved, before = plan.copy(), np.zeros_like(plan[0])
         for y, counts in enumerate(plan):
-            before = moved[y] = np.clip(counts, before, before + self.most_added[y]).clip(self.low[y], self.high[y])
+            before = moved[y] = np.clip(counts, before, before + self.most_added[y]).clip(
+                self.low[y], self.high[y]
+            )
         return moved
 
     @property
@@ -64,7 +66,9 @@ def build_space(horizon: Horizon) -> Space:
                 room = np.floor(np.clip(ratio.at_least / ratio.weights, 0, UNLIMITED))
                 high[y] = np.minimum(high[y], room.astype(np.int64))
     for i, candidate in enumerate(horizon.problem.candidates):
-        if all(high[y, i] * candidate.unit.capacity_mw <= s.load.top_mw for y, s in enumerate(horizon.stages)):
+        if all(
+            high[y, i] * candidate.unit.capacity_mw <= s.load.top_mw for y, s in enumerate(horizon.stages)
+        ):
             continue
         enough = [_enough(horizon, y, i) for y in range(len(high))]
         caps = np.maximum.accumulate([count for count, _ in enough])

@@ -4,10 +4,6 @@ The names below are the public interface; the submodules are private.
 """
 
 from reliability.credit import capacity_credit, peak_load_carrying_capability
-from reliability.forecast import MonthForecast, PeakTrend, SeasonalIndex
-from reliability.gaussian import GaussianCosting, LoadInterval, gaussian_costing, load_intervals
-from reliability.marginal import Marginal, marginal_values
-from reliability.simulation.simulate import Estimate, Simulation, simulate
 from reliability.evaluation import Evaluation, Risk, evaluate, risk
 from reliability.expansion.cuts import ValidCuts, tangent_cut
 from reliability.expansion.fleets import Expansion
@@ -24,12 +20,65 @@ from reliability.expansion.measures import (
     running_cost,
 )
 from reliability.expansion.planes import Underestimate
+from reliability.forecast import MonthForecast, PeakTrend, SeasonalIndex
 from reliability.frequency import frequency_obstacle
+from reliability.gaussian import GaussianCosting, LoadInterval, gaussian_costing, load_intervals
 from reliability.grid import choose_step, fits_grid
 from reliability.load import DailyCycle, Load, Season, polynomial_curve
 from reliability.maintenance import low_season, place_maintenance
+from reliability.marginal import Marginal, marginal_values
+from reliability.simulation.simulate import Estimate, Simulation, simulate
 from reliability.table import OutageTable, outage_table
 from reliability.uncertainty import Uncertainty
 from reliability.units import EnergyLimit, Maintenance, Storage, Unit
 
-__all__ = ['capacity_credit', 'peak_load_carrying_capability', 'MonthForecast', 'PeakTrend', 'SeasonalIndex', 'GaussianCosting', 'LoadInterval', 'gaussian_costing', 'load_intervals', 'Marginal', 'marginal_values', 'Estimate', 'Simulation', 'simulate', 'Evaluation', 'Risk', 'evaluate', 'risk', 'ValidCuts', 'tangent_cut', 'Expansion', 'EENS_MWH', 'EMISSIONS_T', 'LOLE_DAYS', 'LOLE_HOURS', 'NON_RENEWABLE_MWH', 'Cut', 'Limit', 'Measure', 'Plane', 'running_cost', 'Underestimate', 'frequency_obstacle', 'choose_step', 'fits_grid', 'DailyCycle', 'Load', 'Season', 'polynomial_curve', 'low_season', 'place_maintenance', 'OutageTable', 'outage_table', 'Uncertainty', 'EnergyLimit', 'Maintenance', 'Storage', 'Unit']
+__all__ = [
+    "EENS_MWH",
+    "EMISSIONS_T",
+    "LOLE_DAYS",
+    "LOLE_HOURS",
+    "NON_RENEWABLE_MWH",
+    "Cut",
+    "DailyCycle",
+    "EnergyLimit",
+    "Estimate",
+    "Evaluation",
+    "Expansion",
+    "GaussianCosting",
+    "Limit",
+    "Load",
+    "LoadInterval",
+    "Maintenance",
+    "Marginal",
+    "Measure",
+    "MonthForecast",
+    "OutageTable",
+    "PeakTrend",
+    "Plane",
+    "Risk",
+    "Season",
+    "SeasonalIndex",
+    "Simulation",
+    "Storage",
+    "Uncertainty",
+    "Underestimate",
+    "Unit",
+    "ValidCuts",
+    "capacity_credit",
+    "choose_step",
+    "evaluate",
+    "fits_grid",
+    "frequency_obstacle",
+    "gaussian_costing",
+    "load_intervals",
+    "low_season",
+    "marginal_values",
+    "outage_table",
+    "peak_load_carrying_capability",
+    "place_maintenance",
+    "polynomial_curve",
+    "risk",
+    "running_cost",
+    "simulate",
+    "tangent_cut",
+]

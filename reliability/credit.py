@@ -32,7 +32,10 @@ def capacity_credit(
     before, span = getattr(risk(units, load, step), index), math.ceil(size / step)
     left = residual(fleet, load, step, extra_mw=span * step)
     tables = [
-        (capacity_distribution([period.in_service(u) for u in fleet if u.dispatchable], step, len(curve)), curve)
+        (
+            capacity_distribution([period.in_service(u) for u in fleet if u.dispatchable], step, len(curve)),
+            curve,
+        )
         for period, curve in zip(left.periods, left.curves[:, _CURVES[index]], strict=True)
     ]
 

@@ -74,7 +74,9 @@ def _indices(lost: Floats, fleet: Sequence[Unit], load: Load, step_mw: float) ->
     if not period or demand is None:
         return Risk(days, None, None, None, None, None, step_mw, exact)
     hours, energy = float(lost[HOURS]), float(lost[ENERGY])
-    return Risk(days, hours, hours / period, energy, energy / demand if demand else 0.0, demand, step_mw, exact)
+    return Risk(
+        days, hours, hours / period, energy, energy / demand if demand else 0.0, demand, step_mw, exact
+    )
 
 
 def risk(units: Sequence[Unit], load: Load, step_mw: float | None = None) -> Risk:
@@ -115,7 +117,9 @@ def evaluate(units: Sequence[Unit], load: Load, step_mw: float | None = None) ->
         **vars(indices),
         lolf_per_year=frequency,
         energy_mwh={name: mwh - charged.get(name, 0.0) for name, mwh in output.items()},
-        production_cost=sum((u.variable_cost_per_mwh or 0) * output[u.name] for u in fleet) if priced else None,
+        production_cost=sum((u.variable_cost_per_mwh or 0) * output[u.name] for u in fleet)
+        if priced
+        else None,
         emissions_t=sum(unit.emission_t_per_mwh * output[unit.name] for unit in fleet),
         non_renewable_mwh=other + float(lost[ENERGY]),
         curtailed_mwh=left.net.curtailed_mwh if left.net else 0.0,

@@ -51,18 +51,31 @@ class PeakTrend:
         """Fit consecutive monthly peaks."""
         peaks = frozen(peaks_mw, "monthly peaks")
         if len(peaks) < 24:
-            raise ValueError(f"seasonal indices need two years of history; {24 - len(peaks)} more months are missing")
+            raise ValueError(
+                f"seasonal indices need two years of history; {24 - len(peaks)} more months are missing"
+            )
         if not peaks.all():
             raise ValueError("an exponential trend needs every peak above 0")
         x, y = np.arange(1, len(peaks) + 1), np.log(peaks)
         slope, intercept = np.polyfit(x, y, 1).tolist()
-        unexplained, total = float(((y - intercept - slope * x) ** 2).sum()), float(((y - y.mean()) ** 2).sum())
-        correlation = math.copysign(math.sqrt(max(0, 1 - unexplained / total)), slope) if total > 1e-20 else 0.0
+        unexplained, total = (
+            float(((y - intercept - slope * x) ** 2).sum()),
+            float(((y - y.mean()) ** 2).sum()),
+        )
+        correlation = (
+            math.copysign(math.sqrt(max(0, 1 - unexplained / total)), slope) if total > 1e-20 else 0.0
+        )
         ratios = peaks[6:-6] / np.convolve(peaks, np.array([0.5, *[1] * 11, 0.5]) / 12, "valid")
         by_month = [ratios[(month - first_month - 6) % 12 :: 12] for month in range(1, 13)]
         scale = 12 / sum(float(r.mean()) for r in by_month)
         seasonal = tuple(
-            SeasonalIndex(m, float(r.mean()) * scale, float(r.min()), float(r.max()), float(r.std(ddof=1)) if len(r) > 1 else None)
+            SeasonalIndex(
+                m,
+                float(r.mean()) * scale,
+                float(r.min()),
+                float(r.max()),
+                float(r.std(ddof=1)) if len(r) > 1 else None,
+            )
             for m, r in enumerate(by_month, start=1)
         )
         error = math.sqrt(unexplained / (len(peaks) - 2))
@@ -83,7 +96,9 @@ class PeakTrend:
         from scipy.special import stdtrit
 
         if not 0.5 <= confidence < 1:
-            raise ValueError(f"the confidence is {confidence:g}; give a share from 0.5 to below 1, such as 0.95")
+            raise ValueError(
+                f"the confidence is {confidence:g}; give a share from 0.5 to below 1, such as 0.95"
+            )
         return float(stdtrit(self.months - 2, confidence))
 
     def month(self, year: int, month: int, confidence: float = 0.95) -> MonthForecast:
@@ -96,7 +111,10 @@ class PeakTrend:
         trend, index = math.exp(level), self.seasonal[month - 1]
         peak = trend * index.mean
         # Only the means are rescaled to add to 12, so with a short history one can lie outside its ratios.
-        low, high = min(peak, trend * math.exp(-width) * index.lowest), max(peak, trend * math.exp(width) * index.highest)
+        low, high = (
+            min(peak, trend * math.exp(-width) * index.lowest),
+            max(peak, trend * math.exp(width) * index.highest),
+        )
         return MonthForecast(year, month, peak, low, high, trend, sigma)
 
     def yearly_peak(self, year: int, confidence: float = 0.95) -> MonthForecast:

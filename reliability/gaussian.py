@@ -44,7 +44,9 @@ def load_intervals(load: Load, intervals: int, units: Sequence[Unit] = ()) -> li
     else:
         series = zip(net_load(units, load).mw.clip(0), weights, strict=True)
         parts = [interval_moments(Levels(mw, w / len(load.year_hours)), intervals) for mw, w in series if w]
-    return [LoadInterval(mean, math.sqrt(variance), time) for mean, variance, time in np.hstack(parts).T.tolist()]
+    return [
+        LoadInterval(mean, math.sqrt(variance), time) for mean, variance, time in np.hstack(parts).T.tolist()
+    ]
 
 
 def gaussian_costing(units: Sequence[Unit], intervals: Sequence[LoadInterval]) -> GaussianCosting:
@@ -58,7 +60,9 @@ def gaussian_costing(units: Sequence[Unit], intervals: Sequence[LoadInterval]) -
 
     for unit in units:
         if unit.count and (unit.energy_limit or unit.maintenance):
-            raise ValueError(f"analytic costing has no model of the energy limit or maintenance of {unit.name!r}")
+            raise ValueError(
+                f"analytic costing has no model of the energy limit or maintenance of {unit.name!r}"
+            )
     order = merit_order(unit for unit in units if unit.count)
     load, deviation, hours = np.array([(i.mean_mw, i.deviation_mw, i.hours) for i in intervals]).T
 

@@ -69,7 +69,9 @@ class ValidCuts:
                 [_unlimited(unit, fleets.step_mw) for unit in units]
                 for units in (fleets.existing, fleets.candidates)
             )
-            fleets = Expansion(existing, candidates, fleets.load, fleets.step_mw, [limit.measure], fleets.pause)
+            fleets = Expansion(
+                existing, candidates, fleets.load, fleets.step_mw, [limit.measure], fleets.pause
+            )
         self.fleets = fleets
 
     def cut(self, point: Floats, low: Ints, high: Ints, effort: float = 1e7) -> Cut:
@@ -151,7 +153,9 @@ class ValidCuts:
         for kernels, risk in self._risk_curves(np.where(is_shaper, high, low)):
             # Only lattice points are ever reached, so any falling curve through them will do.
             smooth = risk[:, None] ** (1 - share) * np.append(risk[1:], 0.0)[:, None] ** share
-            seasons.append(([Kernel(offsets * fine, chances) for offsets, chances in kernels], smooth.ravel()))
+            seasons.append(
+                ([Kernel(offsets * fine, chances) for offsets, chances in kernels], smooth.ravel())
+            )
         at_near = np.sum([risk for _, risk in self._risk_curves(np.where(is_shaper, high, near))], axis=0)
         guess = weights @ (near - low)[fleets.dispatched] + fine * (at_near > self.limit.ceiling).sum()
         room = (high - low)[fleets.dispatched]

@@ -73,7 +73,9 @@ class Underestimate:
         if fleets.shapers:
             intercept += float((prices * time * (gross - net)).sum())
             intercept -= sum(u.count * self._worth(u, prices, time) for u in fleets.existing)
-            slopes[fleets.shapers] = [-self._worth(fleets.candidates[i], prices, time) for i in fleets.shapers]
+            slopes[fleets.shapers] = [
+                -self._worth(fleets.candidates[i], prices, time) for i in fleets.shapers
+            ]
         return Plane(float(intercept), tuple(slopes.tolist()))
 
     def _trial_load(self, point: Floats) -> tuple[Floats, Floats, Floats]:
@@ -118,10 +120,14 @@ class Underestimate:
         worth = 0.0
         if unit.energy_limit:
             margins = np.maximum(prices - self.measure.rate(unit) + self.floor_rate, 0)
-            for margin, hours, chance in zip(margins, time, self.fleets.load.uncertainty.weights, strict=True):
+            for margin, hours, chance in zip(
+                margins, time, self.fleets.load.uncertainty.weights, strict=True
+            ):
                 best = np.argsort(-margin)
                 made = np.cumsum(hours[best]) * unit.available_mw
-                worth += margin[best] @ np.diff(np.minimum(made, chance * unit.energy_limit.mean_mwh), prepend=0)
+                worth += margin[best] @ np.diff(
+                    np.minimum(made, chance * unit.energy_limit.mean_mwh), prepend=0
+                )
         return float(worth)
 
 
@@ -173,10 +179,14 @@ def _tangent(
     for k, ((real, extra), fall) in enumerate(zip(trial, reversed(falls), strict=True)):
         capacity = spread(capacity, real, length)
         padded = np.append(fall, np.zeros(len(capacity) + extra.offsets[-1]))
-        gain = lattice_mw * np.array([padded[o : o + len(capacity)] @ capacity for o in extra.offsets.tolist()])
+        gain = lattice_mw * np.array(
+            [padded[o : o + len(capacity)] @ capacity for o in extra.offsets.tolist()]
+        )
         capacity = spread(capacity, extra, length)
         slopes[k] = -gain @ means[k]
-        intercept += chain.terms[0, k + 1, : len(capacity)] @ capacity + gain @ (extra.weights * extra.offsets)
+        intercept += chain.terms[0, k + 1, : len(capacity)] @ capacity + gain @ (
+            extra.weights * extra.offsets
+        )
     return intercept - float(slopes @ low), slopes, trial
 
 

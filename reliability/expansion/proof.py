@@ -52,7 +52,9 @@ class Proof:
         return max(rough, self._search(start, stop, top, np.rint(self.weights / coarse).astype(np.int64)))
 
     def _counts(self, top: int) -> Ints:
-        return np.where(self.weights > 0, np.minimum(self.room, top // np.maximum(self.weights, 1)), self.room)
+        return np.where(
+            self.weights > 0, np.minimum(self.room, top // np.maximum(self.weights, 1)), self.room
+        )
 
     def _most(self, values: Floats | Ints, top: int) -> float:
         """A ceiling on values . n over the fleets with w.n <= top."""

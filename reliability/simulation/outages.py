@@ -27,7 +27,9 @@ class Outages(NamedTuple):
         return np.cumsum(table, axis=1, out=table)[:, :hours]
 
 
-def sample_outages(units: Sequence[Unit], samples: int, hours: int, generator: np.random.Generator) -> Outages:
+def sample_outages(
+    units: Sequence[Unit], samples: int, hours: int, generator: np.random.Generator
+) -> Outages:
     parts = [Outages(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0), np.zeros(0))]
     for unit in units:
         own = _forced(unit, samples * unit.count, hours, generator)
@@ -50,7 +52,11 @@ def _forced(unit: Unit, copies: int, hours: int, generator: np.random.Generator)
             more = (generator.standard_exponential((copies, 2, 2)) * [run, repair]).reshape(copies, -1)
             times = np.hstack([times, times[:, -1:] + more.cumsum(axis=1)])
         inside = times[:, ::2] < hours
-        copy, start, end = np.nonzero(inside)[0], times[:, ::2][inside], times[:, 1::2][inside].clip(max=hours)
+        copy, start, end = (
+            np.nonzero(inside)[0],
+            times[:, ::2][inside],
+            times[:, 1::2][inside].clip(max=hours),
+        )
     else:
         copy = np.arange(copies if down else 0)
         start, end = np.zeros(len(copy)), np.full(len(copy), float(hours))
@@ -60,7 +66,9 @@ def _forced(unit: Unit, copies: int, hours: int, generator: np.random.Generator)
     return Outages(copy, start, end, mw)
 
 
-def _with_maintenance(forced: Outages, unit: Unit, samples: int, hours: int, generator: np.random.Generator) -> Outages:
+def _with_maintenance(
+    forced: Outages, unit: Unit, samples: int, hours: int, generator: np.random.Generator
+) -> Outages:
     """Put in the weeks of maintenance, and take out the forced outages that they hide."""
     weeks, plan = min(52, math.ceil(hours / 168)), unit.maintenance
     edges = np.append(168.0 * np.arange(weeks), hours)

@@ -48,7 +48,11 @@ class Simulation:
 
 
 def simulate(
-    units: Sequence[Unit], load: Load, samples: int = 2000, seed: int = 0, pause: Callable[[], None] = lambda: None
+    units: Sequence[Unit],
+    load: Load,
+    samples: int = 2000,
+    seed: int = 0,
+    pause: Callable[[], None] = lambda: None,
 ) -> Simulation:
     """Each simulated year draws a weather year, an uncertainty step, and every failure and repair."""
     fleet = [unit for unit in units if unit.count]
@@ -65,7 +69,9 @@ def simulate(
     generator, tally = np.random.default_rng(seed), _Tally()
     weather = np.split(net, np.cumsum(load.year_hours)[:-1], axis=1)
     chances = np.array(load.uncertainty.weights) / sum(load.uncertainty.weights)
-    for series, wanted in zip(weather, generator.multinomial(samples, [1 / len(weather)] * len(weather)), strict=True):
+    for series, wanted in zip(
+        weather, generator.multinomial(samples, [1 / len(weather)] * len(weather)), strict=True
+    ):
         hours = series.shape[1]
         batch = min(20_000, max(1, _BATCH_HOURS // hours)) * (4 if reserves else 1)
         for done in range(0, wanted, batch):
@@ -134,7 +140,9 @@ class _Tally:
     def estimate(self, index: int) -> Estimate:
         deviation = math.sqrt(max(0.0, self.covariance[index, index]))
         values, counts = np.array(sorted(self.histograms[index].items())).T
-        median, high = values[np.searchsorted(counts.cumsum(), [0.5 * self.count, 0.95 * self.count])].tolist()
+        median, high = values[
+            np.searchsorted(counts.cumsum(), [0.5 * self.count, 0.95 * self.count])
+        ].tolist()
         mean, worst = float(self.sums[index]) / self.count, float(self.worst[index])
         return Estimate(mean, deviation / math.sqrt(self.count), deviation, median, high, worst)
 

@@ -1,0 +1,164 @@
+"""The commands on one case, as functions."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import planner
+from planner import Analyses, Iteration, Method, PlanningError, ReserveKind, ReserveRule, Settings
+from reliability import PeakTrend
+from scenarios import limits
+from scenarios.bundled import locate
+from scenarios.cases.demand import history_in
+from scenarios.cases.loader import Case, load_case, read_plan
+from scenarios.errors import Findings, InputError
+from scenarios.output import Output
+from scenarios.reading.files import Files
+from scenarios.results.document import Document, document, plain
+
+Source = str | os.PathLike[str]
+Progress = Callable[[Iteration], None]
+
+
+def assess(
+    case: Case | Source,
+    plan: Source | Mapping[int, Mapping[str, int]] | None = None,
+    analyses: Analyses | None = None,
+) -> Output:
+    """Risk and cost by year of the existing fleet plus `plan`: a plan file, or {year: {candidate: units}}."""
+    case, analyses = _case(case), analyses or Analyses()
+    for name, most in (("monte_carlo", limits.SIMULATED_YEARS), ("analytic", limits.LOAD_INTERVALS)):
+        if not 0 <= getattr(analyses, name) <= most:
+            raise InputError(
+                f"{name}: {getattr(analyses, name)} is not from 0 to the limit of {most:,}; change it"
+            )
+    if plan is not None and not isinstance(plan, Mapping):
+        files = Files([Path()], Findings(), **case.inputs["files"])
+        plan = read_plan(os.fspath(plan), case, files)
+        case = replace(case, files=case.files | files.digests, notes=(*case.notes, *files.findings.notes))
+    with faults_of(case):
+        result = planner.assess(case.problem, plan, analyses)
+    return _output("assess", plain(result), case, vars(analyses))
+
+
+def plan(
+    case: Case | Source,
+    method: Method = "optimise",
+    *,
+    candidate: str | None = None,
+    reserve_rule: ReserveKind | None = None,
+    reserve_share: float | None = None,
+    gap: float = 0.005,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Output:
+    """Make a plan. An impossible case gives the status "infeasible", and `failure` says why."""
+    case = _case(case)
+    rules = {rule.kind: rule for rule in case.problem.reserve_rules}
+    if (reserve_rule or reserve_share is not None) and method != "reserve":
+        raise InputError("a reserve rule or share goes with the method reserve; choose that, or leave it out")
+    if reserve_rule not in (None, *rules) or not 0 <= (reserve_share or 0) < 1:
+        raise InputError(
+            f"give a reserve rule of {', '.join(rules)} and a share from 0 to below 1, such as 0.15"
+        )
+    rule = rules[reserve_rule] if reserve_rule else case.problem.reserve_rules[0]
+    rule = rule if reserve_share is None else ReserveRule(rule.kind, reserve_share)
+    with faults_of(case):
+        result = planner.plan(
+            case.problem,
+            method,
+            candidate=candidate,
+            reserve=rule,
+            settings=Settings(gap, time_limit, progress),
+        )
+    settings = {"method": method, "candidate": candidate, "gap": gap, "time_limit": time_limit}
+    return _output("plan", plain(result), case, settings | {"reserve": rule if method == "reserve" else None})
+
+
+def compare(
+    case: Case | Source,
+    *,
+    gap: float = 0.005,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Output:
+    """The optimised plan beside every rule."""
+    case = _case(case)
+    with faults_of(case):
+        results = planner.compare(case.problem, Settings(gap, time_limit, progress))
+    body = {"plans": plain(results), "saving": plain(results[0].saving)}
+    return _output("compare", body, case, {"gap": gap, "time_limit": time_limit})
+
+
+def forecast(
+    monthly_peaks: Source, to: int, confidence: float = 0.95, *, decimal: str | None = None
+) -> Output:
+    """Forecast each month after a history of peaks, to the end of the year `to`. The confidence is one-sided."""
+    reference = os.fspath(monthly_peaks)
+    if not Path(reference).suffix:
+        reference = str(locate(reference, "monthly-peaks.csv"))
+    files = Files([Path()], Findings(), decimal=decimal)
+    history = history_in(reference, files)
+    start = history.first_year * 12 + history.first_month - 1
+    end, path = start + len(history.peaks_mw), next(iter(files.digests))
+    if not end // 12 <= to <= end // 12 + limits.YEARS:
+        raise InputError(
+            f"{path}: cannot forecast to {to}; choose a year from {end // 12} to {end // 12 + limits.YEARS}"
+        )
+    trend = PeakTrend.fit(history.peaks_mw, history.first_year, history.first_month)
+    try:
+        months = [trend.month(n // 12, n % 12 + 1, confidence) for n in range(end, (to + 1) * 12)]
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+    body = {
+        "name": path.name,
+        "t_statistic": trend.t_statistic,
+        "t_critical": trend.t_critical(confidence),
+        "trend_is_significant": abs(trend.t_statistic) > trend.t_critical(confidence),
+        **{
+            name: getattr(trend, name)
+            for name in ("intercept", "slope", "correlation", "standard_error", "yearly_growth")
+        },
+        "seasonal_indices": trend.seasonal,
+        "months": months,
+        "history": [
+            {"year": n // 12, "month": n % 12 + 1, "peak_mw": mw}
+            for n, mw in enumerate(history.peaks_mw, start)
+        ],
+        "notes": files.findings.notes,
+    }
+    return Output(
+        document("forecast", plain(body), {"to": to, "confidence": confidence}, files.digests, path.parent),
+        files.digests,
+    )
+
+
+def _case(case: Case | Source) -> Case:
+    return case if isinstance(case, Case) else load_case(case)
+
+
+@contextmanager
+def faults_of(case: Case) -> Iterator[None]:
+    """The planner knows no files, so its complaints get the case's name here."""
+    try:
+        yield
+    except PlanningError as error:
+        raise InputError(f"{case.path}: {error}") from None
+
+
+def about(case: Case) -> Document:
+    fuels = {unit.name: unit.fuel for unit in case.problem.units}
+    labels = {
+        "name": case.name,
+        "currency": case.inputs["currency"],
+        "fuels": fuels,
+        "notes": list(case.notes),
+    }
+    return {"case": labels, "inputs": case.inputs}
+
+
+def _output(kind: str, body: Document, case: Case, settings: Mapping[str, Any]) -> Output:
+    return Output(document(kind, body | about(case), settings, case.files, case.path.parent), case.files)

@@ -1,0 +1,1 @@
+"""Case files: their keys, and how they become a planning problem."""

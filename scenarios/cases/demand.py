@@ -1,0 +1,146 @@
+"""The [load] section as one `Load` for each year."""
+
+import math
+
+from reliability import DailyCycle, Load, PeakTrend, Season, Uncertainty, polynomial_curve
+from scenarios import limits
+from scenarios.cases.fields import by_year
+from scenarios.cases.keys import LoadKeys, SeasonKeys, UncertaintyKeys
+from scenarios.cases.rows import LevelRow
+from scenarios.cases.tables import read_table
+from scenarios.errors import Findings, InputError
+from scenarios.reading.files import Files
+from scenarios.reading.headers import POWER
+from scenarios.reading.monthly import History, read_history
+from scenarios.reading.series import read_series
+from scenarios.reading.sheet import Sheet
+
+
+def history_in(reference: str, files: Files) -> History:
+    return files.read(reference, "history", lambda sheet, _, findings: read_history(sheet, findings))
+
+
+def load_shape(keys: LoadKeys, place: str, files: Files) -> Load:
+    """The load before it is scaled to each year's peak."""
+    curves = keys.daily_peak_curve or keys.duration_curve or keys.duration_polynomial
+    forms = {"hourly": keys.hourly, "a curve": curves, "seasons": keys.seasons, "levels": keys.levels}
+    given = [name for name, value in forms.items() if value is not None]
+    if len(given) != 1:
+        found = f"has both {' and '.join(given)}; keep one" if given else "has no shape; give one"
+        raise ValueError(f"{found} of hourly, daily_peak_curve with duration_curve, seasons, or levels")
+    for name, needs in (
+        ("columns", "hourly"),
+        ("step_minutes", "hourly"),
+        ("low_load_mw", "levels"),
+        ("exposure_factor", "low_load_mw"),
+    ):
+        if getattr(keys, name) not in (None, []) and getattr(keys, needs) is None:
+            files.findings.problem(
+                f"{place}.{name}", f"has no meaning without load.{needs}; give that, or remove it"
+            )
+    if keys.hourly is not None:
+
+        def hourly(sheet: Sheet, column: str | None, findings: Findings) -> Load:
+            series = read_series(
+                sheet,
+                findings,
+                POWER | {"percent": 1.0},
+                [column] if column else keys.columns,
+                keys.step_minutes,
+            )
+            if not series.values.any():
+                raise InputError(f"{sheet.name}: every load is 0; give the load in MW")
+            return Load.hourly(series.values, series.year_hours)
+
+        return files.read(keys.hourly, ("load", *keys.columns, keys.step_minutes), hourly, has_columns=True)
+    if keys.levels is not None:
+        rows = [
+            row for _, row in read_table(keys.levels, LevelRow, f"{place}.levels", files, limits.UNIT_ROWS)
+        ]
+        cycle = (
+            None if keys.low_load_mw is None else DailyCycle(keys.low_load_mw, keys.exposure_factor or 0.5)
+        )
+        load = Load.levels([row.load_mw for row in rows], [row.days for row in rows], cycle)
+    else:
+        parts = [(s.hours, s) for s in keys.seasons] if keys.seasons else [(8760.0, keys)]
+        load = Load.seasons(
+            1.0, [Season(hours, _duration(part), part.daily_peak_curve) for hours, part in parts]
+        )
+        if any(part.duration_polynomial for _, part in parts):
+            files.findings.note(place, "approximation: the polynomial is followed by 2000 straight lines")
+    if load.period_hours and not 8736 <= round(load.period_hours) <= 8784:
+        files.findings.note(
+            place, f"covers {load.period_hours:g} hours; every yearly figure is for that period"
+        )
+    return load
+
+
+def _duration(keys: LoadKeys | SeasonKeys) -> list[float] | None:
+    if not keys.duration_polynomial:
+        return keys.duration_curve
+    if keys.duration_curve:
+        raise ValueError("has both duration_curve and duration_polynomial; keep one")
+    return polynomial_curve(keys.duration_polynomial)
+
+
+def yearly_loads(keys: LoadKeys, shape: Load, years: range, place: str, files: Files) -> list[Load]:
+    peak, sigmas = keys.peak_mw, None
+    if keys.growth and (keys.history or isinstance(peak, list | dict)):
+        raise InputError(
+            f"{place}.growth: every year's peak is already given; remove growth, or give one peak_mw"
+        )
+    if keys.history:
+        if peak is not None:
+            raise ValueError("has both history and peak_mw; keep one")
+        history = history_in(keys.history, files)
+        trend = PeakTrend.fit(history.peaks_mw, history.first_year, history.first_month)
+        tops = [trend.yearly_peak(year) for year in years]
+        peaks, sigmas = [top.peak_mw for top in tops], [top.sigma for top in tops]
+    elif peak is None and keys.hourly is None and keys.levels is None:
+        raise InputError(f"{place}.peak_mw: missing; give the first year's peak in MW, or a list of peaks")
+    elif isinstance(peak, list | dict):
+        peaks = _yearly(peak, years, f"{place}.peak_mw")
+    elif abs(math.log1p(keys.growth)) * len(years) > 100:
+        raise InputError(f"{place}.growth: {keys.growth:g} a year is beyond any load; write 5% as 0.05")
+    else:
+        peaks = [(peak or shape.peak_mw) * (1 + keys.growth) ** n for n in range(len(years))]
+    if keys.uncertainty.sigma is not None:
+        sigmas = _yearly(keys.uncertainty.sigma, years, f"{place}.uncertainty.sigma")
+    try:
+        steps = _uncertainties(keys.uncertainty, sigmas, len(years), f"{place}.uncertainty", files.findings)
+    except ValueError as error:
+        raise InputError(f"{place}.uncertainty: {error}") from None
+    if sum(shape.year_hours) * len(steps[0].factors) > limits.LOAD_VALUES:
+        raise ValueError(f"hours x uncertainty steps is over the limit of {limits.LOAD_VALUES:,}; use fewer")
+    return [shape.with_peak(mw).with_uncertainty(each) for mw, each in zip(peaks, steps, strict=True)]
+
+
+def _yearly(value: float | list[float] | dict[int, float], years: range, place: str) -> list[float]:
+    try:
+        return by_year(value, years)
+    except ValueError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _uncertainties(
+    keys: UncertaintyKeys, sigmas: list[float] | None, count: int, place: str, findings: Findings
+) -> list[Uncertainty]:
+    model = keys.model or ("custom" if keys.weights else "normal" if sigmas else "none")
+    if not keys.model and model != "none":
+        findings.note(place, f"no model is named, so it is {model}")
+    if model != "custom" and (keys.steps or keys.weights):
+        findings.warn(
+            place, f'steps and weights are not used by the model {model}; set model = "custom" to use them'
+        )
+    if model == "none":
+        return [Uncertainty()] * count
+    if sigmas is None:
+        raise ValueError(f"the model {model} needs sigma; give it as a share, such as 0.04")
+    if model == "custom":
+        if not keys.weights:
+            raise ValueError("the model custom needs weights; give one for each step, adding to 1")
+        return [Uncertainty.custom(sigma, keys.steps or range(-3, 4), keys.weights) for sigma in sigmas]
+    if model == "normal":
+        return [Uncertainty.normal(sigma) for sigma in sigmas]
+    skewed = Uncertainty.over_forecast if model == "over" else Uncertainty.under_forecast
+    return [skewed(sigma, keys.rayleigh_b) for sigma in sigmas]

@@ -1,0 +1,154 @@
+"""The kinds of value that a case holds, and validation that speaks the user's language."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, TypeVar, get_args
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, ValidationError
+from pydantic.fields import FieldInfo
+
+from scenarios.errors import Findings, shown, suggestion
+from scenarios.reading.headers import Column
+from scenarios.reading.sheet import clean
+
+_TAGS = ("one value", "a list", "by year")
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+M = TypeVar("M", bound=Section)
+
+
+def _number(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("is not a number; write one such as 12.5")
+    if isinstance(value, str) and (percent := re.fullmatch(r"\s*(-?\d+(?:\.\d+)?)\s*%\s*", value)):
+        return float(f"{percent[1]}e-2")
+    if isinstance(value, int | float) and abs(value) > 1e15 and value not in (np.inf, -np.inf):
+        raise ValueError("is too large; check its unit")
+    return value
+
+
+def _text(value: object) -> object:
+    return clean(str(value)) if isinstance(value, str | int) and not isinstance(value, bool) else value
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _shape(value: object) -> str:
+    return _TAGS[2 if isinstance(value, Mapping) else 1 if isinstance(value, list | tuple) else 0]
+
+
+_IS_NUMBER = BeforeValidator(_number)
+Amount = Annotated[float, Field(ge=0), _IS_NUMBER]
+Positive = Annotated[float, Field(ge=1e-6), _IS_NUMBER]
+Share = Annotated[float, Field(ge=0, le=1), _IS_NUMBER]
+Rate = Annotated[float, Field(gt=-1), _IS_NUMBER]
+Signed = Annotated[float, _IS_NUMBER]
+Count = Annotated[int, Field(ge=0), _IS_NUMBER]
+Week = Annotated[int, Field(ge=1, le=52), _IS_NUMBER]
+YearNumber = Annotated[int, Field(ge=0, le=9999), _IS_NUMBER]
+Text = Annotated[str, Field(max_length=200), BeforeValidator(_text)]
+T = TypeVar("T")
+Listed = Annotated[list[T], Field(json_schema_extra={"one_or_many": True}), BeforeValidator(_listed)]
+Yearly = Annotated[
+    Annotated[T, Tag(_TAGS[0])]
+    | Annotated[list[T], Tag(_TAGS[1])]
+    | Annotated[dict[YearNumber, T], Field(min_length=1), Tag(_TAGS[2])],
+    Discriminator(_shape),
+]
+
+
+def key(
+    default: Any,
+    meaning: str,
+    stems: Sequence[str] = (),
+    units: Mapping[str, float] | None = None,
+    kind: Literal["number", "numbers", "text"] = "number",
+    **limits: Any,
+) -> Any:
+    """Declare a key or a column: its default (... if required), its meaning, and how a header may spell it."""
+    info = Field(default, description=meaning, **limits)
+    info.metadata.append(Column("", kind, default is ..., tuple(stems), dict(units or {})))
+    return info
+
+
+def columns_of(model: type[Section]) -> list[Column]:
+    found = {
+        name: next(m for m in info.metadata if isinstance(m, Column))
+        for name, info in model.model_fields.items()
+    }
+    return [Column(name, c.kind, c.required, c.stems, c.units) for name, c in found.items()]
+
+
+def section_in(info: FieldInfo) -> type[Section] | None:
+    """The section that a key holds, alone or in a list."""
+    pending = [info.annotation]
+    while pending:
+        annotation = pending.pop()
+        if isinstance(annotation, type) and issubclass(annotation, Section):
+            return annotation
+        pending += get_args(annotation)
+    return None
+
+
+def validate(
+    model: type[M],
+    data: object,
+    place: str,
+    findings: Findings,
+    prefix: str = "",
+    skip: frozenset[str] = frozenset(),
+) -> M | None:
+    """The record, or None with every fault in `findings`. Keys in `skip` have been reported already."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        for fault in error.errors():
+            path = [part for part in fault["loc"] if part not in (*_TAGS, "[key]")]
+            if not (path and path[0] in skip):
+                name = prefix + "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in path)
+                findings.problem(
+                    f"{place}, {name.lstrip('.')}".rstrip(", "), _explain(model, path, dict(fault))
+                )
+        return None
+
+
+def _explain(model: type[Section], path: list[int | str], fault: dict[str, Any]) -> str:
+    kind, value, limits = fault["type"], fault["input"], fault.get("ctx", {})
+    info = None
+    for part in path:
+        model = (info and section_in(info)) or model
+        info = model.model_fields.get(str(part), info)
+    if kind == "extra_forbidden":
+        return f"unknown key; {suggestion(str(path[-1]), model.model_fields)}"
+    if kind == "missing":
+        return f"missing; give it ({(info and info.description) or 'see the manual'})"
+    if kind == "value_error":
+        return str(limits["error"]) if isinstance(value, Mapping) else f"{shown(value)} {limits['error']}"
+    if limits.get("le") == 1 or limits.get("lt") == 1:
+        mend = f"if that is per cent, write {float(value) / 100:g}" if float(value) <= 100 else "give a share"
+        return f"{shown(value)} is too high for a share from 0 to 1; {mend}"
+    if limits.get("ge") == 1e-6:
+        return f"{shown(value)} is too low; it should be above 0"
+    need = re.sub(
+        r"^\w+ should|, unable to .*|, got a .*| or instance of .*| after validation.*", "", fault["msg"]
+    )
+    return f"{shown(value)} is not allowed; it should{need.replace('dictionary', 'table').replace('a valid', 'a')}"
+
+
+def by_year(value: float | list[float] | dict[int, float], years: range) -> list[float]:
+    """One value for all years, a list of one a year, or some years with straight lines between them."""
+    if isinstance(value, dict):
+        return np.interp(years, sorted(value), [value[year] for year in sorted(value)]).tolist()
+    if isinstance(value, list) and len(value) != len(years):
+        raise ValueError(
+            f"the list has {len(value)} values and the horizon {len(years)} years ({years[0]} to {years[-1]}); "
+            "give one for each year"
+        )
+    return value if isinstance(value, list) else [value] * len(years)

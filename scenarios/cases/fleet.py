@@ -1,0 +1,93 @@
+"""Validated rows as the planner's units."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reliability import EnergyLimit, Load, Maintenance, Storage, Unit
+from scenarios.cases.rows import Row, UnitRow
+from scenarios.errors import Findings, InputError
+from scenarios.reading.files import Files
+from scenarios.reading.headers import SHARE
+from scenarios.reading.series import read_series
+from scenarios.reading.sheet import Sheet
+
+_RENEWABLE_FUELS = {"hydro", "wind", "solar", "geothermal", "biomass"}
+
+
+def base_cost(row: Row, fuel_price: float | None) -> float | None:
+    """The variable cost before carbon, given the price of the row's fuel if the case has one."""
+    price = fuel_price if row.fuel_price_per_mmbtu is None else row.fuel_price_per_mmbtu
+    if row.heat_rate_btu_per_kwh is not None and price is not None:
+        return (row.variable_cost_per_mwh or 0.0) + row.heat_rate_btu_per_kwh * price / 1000
+    if row.variable_cost_per_mwh is None and (row.profile or row.storage_hours or row.energy_limit_mwh):
+        return 0.0
+    return row.variable_cost_per_mwh
+
+
+def unit_of(row: Row, load: Load | None, automatic_maintenance: bool, files: Files) -> Unit:
+    """`load` is None when it could not be read, and then nothing is checked against it."""
+    maintenance = _maintenance(row, automatic_maintenance)
+    for name, given in (
+        ("profile", row.profile),
+        ("storage_hours", row.storage_hours),
+        ("maintenance_weeks", maintenance),
+    ):
+        if given and load and load.series_mw is None:
+            raise ValueError(f"{name} needs chronological load; give load.hourly")
+    if row.energy_limit_mwh and load and not load.hours:
+        raise ValueError("energy_limit_mwh needs the load's energy; give load.hourly or load.duration_curve")
+    if maintenance and (row.profile or row.storage_hours):
+        raise ValueError("a profile or a store takes no maintenance_weeks; include them in its outage rate")
+    limit = None
+    if row.energy_limit_mwh:
+        limit = EnergyLimit(tuple(row.energy_limit_mwh), tuple(row.energy_probabilities or [1.0]))
+    natural = bool(row.profile or limit or row.fuel.casefold() in _RENEWABLE_FUELS)
+    return Unit(
+        name=row.name,
+        capacity_mw=row.capacity_mw,
+        forced_outage_rate=row.outage_rate,
+        count=row.count if isinstance(row, UnitRow) else 1,
+        variable_cost_per_mwh=base_cost(row, None),
+        fuel=row.fuel,
+        mttr_hours=row.repair_hours,
+        derated_mw=row.derated_mw or 0.0,
+        derated_rate=row.derated_rate or 0.0,
+        emission_t_per_mwh=row.emission_t_per_mwh,
+        renewable=natural if row.renewable is None else row.renewable,
+        profile=_profile(row.profile, load, files) if row.profile else None,
+        storage=Storage(row.storage_hours, row.round_trip_efficiency or 1.0) if row.storage_hours else None,
+        energy_limit=limit,
+        maintenance=maintenance,
+    )
+
+
+def _maintenance(row: Row, automatic: bool) -> Maintenance | None:
+    weeks = row.maintenance_weeks
+    if isinstance(row, UnitRow) and (starts := row.maintenance_start_week):
+        if len(starts) != row.count:
+            starts = [(starts[0] - 1 + unit * weeks) % 52 + 1 for unit in range(row.count)]
+        return Maintenance(weeks, tuple(starts)) if starts else None
+    return Maintenance(weeks) if weeks and automatic else None
+
+
+def _profile(reference: str, load: Load | None, files: Files) -> NDArray[np.float64]:
+    def shares(sheet: Sheet, column: str | None, findings: Findings) -> NDArray[np.float64]:
+        values = read_series(sheet, findings, SHARE, [column] if column else []).values
+        if values.max() > 1 + 1e-6:
+            raise InputError(
+                f"{sheet.name}, hour {values.argmax() + 1}: {values.max():g} is above 1; a profile holds shares "
+                "of capacity_mw, so divide it by the capacity"
+            )
+        values.flags.writeable = False
+        return values
+
+    values = files.read(reference, "profile", shares, has_columns=True)
+    if load and len(values) != sum(load.year_hours):
+        if set(load.year_hours) != {len(values)}:
+            raise ValueError(
+                f"the profile {reference} has {len(values)} hours and the load {sum(load.year_hours)}; "
+                "give both for the same hours"
+            )
+        files.findings.note(reference, "one year of profile is repeated for each weather year of the load")
+        return np.tile(values, len(load.year_hours))
+    return values

@@ -1,0 +1,173 @@
+"""The keys of a case file. Validation, the JSON Schema and the manual all come from these."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from scenarios import limits
+from scenarios.cases.fields import (
+    Amount,
+    Listed,
+    Positive,
+    Rate,
+    Section,
+    Share,
+    Signed,
+    Text,
+    Yearly,
+    YearNumber,
+    key,
+)
+
+CASE_FORMAT = 1
+Curve = Annotated[list[Share], Field(min_length=1, max_length=100_000)]
+Polynomial = Annotated[list[Signed], Field(min_length=1, max_length=20)]
+
+
+class HorizonKeys(Section):
+    first_year: YearNumber = key(..., "the first year planned")
+    last_year: YearNumber = key(..., "the last year planned")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last_year < self.first_year:
+            raise ValueError(
+                f"last_year {self.last_year} is before first_year {self.first_year}; correct them"
+            )
+        if len(self.years) > limits.YEARS:
+            raise ValueError(f"{len(self.years)} years are over the limit of {limits.YEARS}; shorten it")
+        return self
+
+    @property
+    def years(self) -> range:
+        return range(self.first_year, self.last_year + 1)
+
+
+class EconomicsKeys(Section):
+    discount_rate: Share = key(0.08, "a share a year")
+    value_of_lost_load: Amount | None = key(
+        None, "per MWh; by default, and at least, the dearest variable cost"
+    )
+    carbon_price_per_t: Yearly[Amount] = key(0, "per tonne, added to variable costs (yearly)")
+    fuel_price_per_mmbtu: dict[Text, Yearly[Amount]] = key({}, "by fuel, for rows with a heat rate (yearly)")
+    variable_cost_factor: dict[Text, Yearly[Amount]] = key(
+        {}, "by fuel or name: scales the variable cost before carbon (yearly)"
+    )
+    capital_cost_factor: dict[Text, Yearly[Amount]] = key(
+        {}, "by fuel or name: scales the capital cost of what is built in a year (yearly)"
+    )
+
+
+class UncertaintyKeys(Section):
+    model: Literal["none", "normal", "over", "under", "custom"] | None = key(
+        None,
+        "`none`, `normal`, `over`, `under` or `custom`; by default `normal` where there is a sigma or a history",
+    )
+    sigma: Yearly[Share] | None = key(None, "step z multiplies the whole load by 1 + z x sigma (yearly)")
+    steps: list[Signed] | None = key(
+        None, "for `custom`: the values of z, by default -3 to 3", max_length=limits.UNCERTAINTY_STEPS
+    )
+    weights: list[Share] | None = key(
+        None, "for `custom`: the chance of each step, adding to 1", max_length=limits.UNCERTAINTY_STEPS
+    )
+    rayleigh_b: Positive = key(6, "for `over` and `under`: b in F(z) = 1 - exp(-(z + 3.5)² / b)")
+
+
+class SeasonKeys(Section):
+    name: Text = key("", "a label")
+    hours: Positive = key(..., "the season's length, hours")
+    duration_curve: Curve | None = key(None, "as for the year, in shares of the year's peak")
+    duration_polynomial: Polynomial | None = key(None, "as for the year")
+    daily_peak_curve: Curve | None = key(None, "as for the year")
+
+
+class LoadKeys(Section):
+    peak_mw: Yearly[Positive] | None = key(
+        None, "the first year's peak, or every year's (yearly); by default that of `hourly` or `levels`"
+    )
+    growth: Rate = key(0, "yearly growth of a single peak, a share")
+    history: str | None = key(
+        None,
+        "instead of `peak_mw`: a table of monthly peaks, whose forecast gives each year's peak and sigma",
+    )
+    hourly: str | None = key(
+        None, "a file of chronological load, scaled so that its highest hour is the year's peak"
+    )
+    columns: Listed[Text] = key([], 'the columns of `hourly` to add up, or "sum" for all')
+    step_minutes: Literal[5, 10, 15, 20, 30, 60] | None = key(
+        None, "the step of a load file that has no times; 60 by default"
+    )
+    daily_peak_curve: Curve | None = key(
+        None, "shares of the peak at equal steps over 365 days, joined by straight lines"
+    )
+    duration_curve: Curve | None = key(None, "the same over 8760 hours")
+    duration_polynomial: Polynomial | None = key(
+        None, "instead of `duration_curve`: a0, a1, ... of the share a0 + a1 x + ..., for x from 0 to 1"
+    )
+    seasons: list[SeasonKeys] | None = key(None, "curves for parts of the year", min_length=1, max_length=366)
+    levels: Any = key(None, "daily peaks with their numbers of days: a table file or an array of tables")
+    low_load_mw: Amount | None = key(None, "with `levels`: the load between peaks, scaled as they are")
+    exposure_factor: Annotated[Share, Field(gt=0, lt=1)] | None = key(
+        None, "with `low_load_mw`: the share of each day spent at its peak; 0.5 by default"
+    )
+    uncertainty: UncertaintyKeys = key(UncertaintyKeys.model_construct(), "the forecast's error")
+
+
+class CriteriaKeys(Section):
+    lole_days: Yearly[Amount] | None = key(
+        None, "the most days a year on which the peak may be lost (yearly)"
+    )
+    lole_hours: Yearly[Amount] | None = key(None, "the most hours a year of lost load (yearly)")
+    eens_share: Yearly[Share] | None = key(
+        None, "the most energy unserved, as a share of expected demand (yearly)"
+    )
+    min_reserve_margin: Yearly[Rate] | None = key(None, "the least installed / forecast peak - 1 (yearly)")
+    max_reserve_margin: Yearly[Rate] | None = key(None, "the most of the same (yearly)")
+    capacity_share: dict[Text, Annotated[list[Share], Field(min_length=2, max_length=2)]] = key(
+        {}, "by fuel: [low, high] shares of installed capacity"
+    )
+    max_emissions_t: Yearly[Amount] | None = key(None, "the most expected tonnes a year (yearly)")
+    min_renewable_share: Yearly[Share] | None = key(
+        None, "the least share of demand that is neither met by other sources nor unserved (yearly)"
+    )
+
+
+class ReserveKeys(Section):
+    rule: Literal["peak", "largest_plus_peak", "largest_plus_installed"] = key(
+        "peak", "which of the three below `plan --method reserve` follows"
+    )
+    peak: Amount = key(0.15, "a reserve of this share of the peak")
+    largest_plus_peak: Amount = key(0.1, "the largest unit plus this share of the peak")
+    largest_plus_installed: Annotated[Share, Field(lt=1)] = key(
+        0.1, "the largest unit plus this share of installed capacity"
+    )
+
+
+class MaintenanceKeys(Section):
+    automatic: bool = key(
+        False, "place the `maintenance_weeks` that have no start week; otherwise they are left out"
+    )
+
+
+class FilesKeys(Section):
+    encoding: Text | None = key(None, 'the code page of tables that are not Unicode, such as "cp874"')
+    decimal: Literal[".", ","] | None = key(None, "the decimal mark, where 1,234 or 1.234 would be ambiguous")
+
+
+class CaseKeys(Section):
+    format_version: Literal[1] = key(CASE_FORMAT, "the version of this format")
+    name: Text = key("", "a label")
+    description: str = key("", "a few words on the case and its sources, shown in reports", max_length=2000)
+    currency: Text = key("", "a label")
+    units: Any = key([], "existing and committed units: a table file or an array of tables")
+    candidates: Any = key([], "what may be built: a table file or an array of tables")
+    grid_step_mw: Positive | None = key(
+        None, "the step of the capacity grid; by default the common divisor of the sizes"
+    )
+    horizon: HorizonKeys = key(..., "a [horizon] with first_year and last_year")
+    economics: EconomicsKeys = key(EconomicsKeys.model_construct(), "prices and discounting")
+    load: LoadKeys = key(..., "a [load] with a peak and a shape")
+    criteria: CriteriaKeys = key(CriteriaKeys.model_construct(), "what must hold in every year")
+    reserve: ReserveKeys = key(ReserveKeys.model_construct(), "the deterministic rules")
+    maintenance: MaintenanceKeys = key(MaintenanceKeys.model_construct(), "planned outages")
+    files: FilesKeys = key(FilesKeys.model_construct(), "how tables are read")

@@ -1,0 +1,83 @@
+"""The JSON Schemas and the manual's reference tables, both made from the definitions of the keys."""
+
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from scenarios.cases.fields import Section, section_in
+from scenarios.cases.keys import CaseKeys
+from scenarios.cases.rows import CandidateRow, LevelRow, PlanRow, Row, UnitRow
+
+
+def schema_of(model: type[Section], name: str) -> dict[str, Any]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # pydantic cannot tell which form a yearly default has
+        schema = _as_typed(model.model_json_schema())
+    return schema | {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": f"firmplan {name}"}
+
+
+def case_schema() -> dict[str, Any]:
+    schema = schema_of(CaseKeys, "case")
+    for owner, name, model in (
+        (schema, "units", UnitRow),
+        (schema, "candidates", CandidateRow),
+        (schema["$defs"]["LoadKeys"], "levels", LevelRow),
+    ):
+        owner["properties"][name]["anyOf"] = [
+            {"type": "string"},
+            {"type": "array", "items": _as_typed(model.model_json_schema())},
+        ]
+    return schema
+
+
+def _as_typed(node: Any) -> Any:
+    """Allow what validation converts: one value for a list, and "8%" for a number."""
+    if isinstance(node, list):
+        return [_as_typed(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    node = {
+        name: _as_typed(value) for name, value in node.items() if not (name == "default" and value is None)
+    }
+    if node.get("type") == "number":
+        return node | {"type": ["number", "string"], "pattern": r"^\s*-?\d+(\.\d+)?\s*%\s*$"}
+    if node.pop("one_or_many", False):
+        items = node.pop("items")
+        del node["type"]
+        return node | {"anyOf": [items, {"type": "array", "items": items}]}
+    return node
+
+
+def _lines(model: type[Section], prefix: str = "", skip: type[Section] = Section) -> Iterator[str]:
+    for name, info in model.model_fields.items():
+        inner = section_in(info)
+        if name in skip.model_fields:
+            continue
+        if inner is None or info.default is None:
+            default = (
+                "required"
+                if info.is_required()
+                else ""
+                if info.default in (None, "", [], {})
+                else f"`{str(info.default).lower()}`"
+            )
+            meaning = (info.description or "").replace("|", "\\|")
+            yield f"| `{prefix}{name}` | {default} | {meaning} |"
+        if inner:
+            yield from _lines(inner, f"{prefix}{name}.")
+
+
+def markdown_table(model: type[Section], heading: str = "Key", skip: type[Section] = Section) -> str:
+    return "\n".join([f"| {heading} | Default | Meaning |", "|---|---|---|", *_lines(model, skip=skip)])
+
+
+def case_reference() -> str:
+    tables = {
+        "Case keys": markdown_table(CaseKeys),
+        "Columns of units and candidates": markdown_table(Row, "Column"),
+        "Columns of units only": markdown_table(UnitRow, "Column", Row),
+        "Columns of candidates only": markdown_table(CandidateRow, "Column", Row),
+        "Columns of load levels": markdown_table(LevelRow, "Column"),
+        "Columns of a plan": markdown_table(PlanRow, "Column"),
+    }
+    return "\n\n".join(f"## {title}\n\n{table}" for title, table in tables.items())

@@ -1,0 +1,278 @@
+"""The columns of every table. The reader, the JSON Schema and the manual all come from these."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from scenarios import limits
+from scenarios.cases.fields import (
+    Amount,
+    Count,
+    Listed,
+    Positive,
+    Section,
+    Share,
+    Text,
+    Week,
+    YearNumber,
+    key,
+)
+from scenarios.reading.headers import POWER, SHARE
+
+_PER_DAY = {"per_day": 1.0, "per_year": 1 / 365, "per_hour": 24.0, "per_hours": 24.0}
+_PER_KW_YEAR = {
+    f"per_{unit}_{year}": scale
+    for unit, scale in (("kw", 1.0), ("mw", 1e-3))
+    for year in ("year", "per_year", "a")
+}
+
+
+class Row(Section):
+    name: Text = key(
+        ...,
+        "a name that no other unit or candidate has",
+        ("unit", "unit_name", "plant", "plant_name", "generator", "candidate"),
+        kind="text",
+        min_length=1,
+    )
+    capacity_mw: Positive = key(
+        ...,
+        "the size of one unit, MW",
+        ("capacity", "size", "unit_size", "unit_capacity", "rating", "pmax", "mw"),
+        POWER,
+    )
+    forced_outage_rate: Share | None = key(
+        None,
+        "the chance of being wholly out; required unless failure and repair rates or a profile are given",
+        ("for", "outage_rate", "efor", "unavailability"),
+        SHARE,
+    )
+    variable_cost_per_mwh: Amount | None = key(
+        None,
+        "running cost per MWh, on top of any fuel and carbon priced below; 0 for profiles, storage and energy limits",
+        ("variable_cost", "var_cost", "marginal_cost", "running_cost"),
+        {"per_mwh": 1, "mwh": 1, "per_kwh": 1e3},
+    )
+    fixed_cost_per_kw_year: Amount = key(
+        0,
+        "yearly cost per kW in service",
+        ("fixed_cost", "fixed_o_m", "fixed_om", "fom"),
+        _PER_KW_YEAR | {"per_kw_month": 12, "per_kw": 1},
+    )
+    fuel: Text = key("", "a label for capacity shares, prices and charts", ("fuel_type",), kind="text")
+    first_year: YearNumber | None = key(
+        None, "the first year in service", ("start_year", "commissioning_year", "first_build_year")
+    )
+    mttr_hours: Positive | None = key(
+        None,
+        "mean time to repair, hours",
+        ("mttr", "mean_time_to_repair", "repair_time"),
+        {"hours": 1, "days": 24},
+    )
+    failure_rate_per_day: Amount | None = key(
+        None, "with the repair rate, gives the outage rate and the repair time", ("failure_rate",), _PER_DAY
+    )
+    repair_rate_per_day: Positive | None = key(
+        None, "repairs per day out of service", ("repair_rate",), _PER_DAY
+    )
+    derated_mw: Amount | None = key(
+        None, "the capacity left in a partial outage, MW", ("derated", "derated_capacity"), POWER
+    )
+    derated_rate: Share | None = key(
+        None, "the chance of that partial outage", ("derated_probability",), SHARE
+    )
+    heat_rate_btu_per_kwh: Amount | None = key(
+        None, "fuel burnt, Btu per kWh", ("heat_rate",), {"btu_per_kwh": 1, "mmbtu_per_mwh": 1e3}
+    )
+    fuel_price_per_mmbtu: Amount | None = key(
+        None,
+        "this row's fuel price per million Btu; else that of its fuel in `economics`",
+        ("fuel_price",),
+        {"per_mmbtu": 1, "per_mbtu": 1},
+    )
+    emission_t_per_mwh: Amount = key(
+        0,
+        "tonnes of CO2 per MWh",
+        ("emission", "emissions", "emission_rate", "emission_factor"),
+        {"t_per_mwh": 1, "kg_per_mwh": 1e-3, "g_per_kwh": 1e-3},
+    )
+    renewable: bool | None = key(
+        None,
+        "counts in the renewable share; true by default with a profile, an energy limit, or the fuel hydro, wind, solar, geothermal or biomass",
+        kind="text",
+    )
+    profile: str | None = key(
+        None,
+        'hourly shares of `capacity_mw`, taken off the load: "wind.csv" or "vre.csv:column"',
+        kind="text",
+    )
+    storage_hours: Positive | None = key(
+        None,
+        "makes the row a store that gives full power for this many hours",
+        ("storage", "storage_duration"),
+        {"hours": 1},
+    )
+    round_trip_efficiency: Annotated[Share, Field(gt=0)] | None = key(
+        None, "a store's output per MWh charged; required with `storage_hours`", ("rte",), SHARE
+    )
+    energy_limit_mwh: Listed[Amount] | None = key(
+        None,
+        "the energy one unit has in a year, MWh; several values are written 200|500",
+        ("energy_limit",),
+        {"mwh": 1, "gwh": 1e3},
+        "numbers",
+    )
+    energy_probabilities: Listed[Share] | None = key(
+        None, "the chance of each energy limit, such as 0.4|0.6", ("energy_probability",), SHARE, "numbers"
+    )
+    maintenance_weeks: Annotated[Count, Field(le=52)] = key(
+        0, "weeks of planned outage a year; see `maintenance.automatic`", ("maintenance",), {"weeks": 1}
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if faults := [fault for broken, fault in self._faults() if broken]:
+            raise ValueError("; and ".join(faults))
+        return self
+
+    def _faults(self) -> list[tuple[object, str]]:
+        rate, failure, derated = self.forced_outage_rate, self.failure_rate_per_day, self.derated_mw
+        implied = (
+            self.outage_rate
+            if failure is None or not self.repair_hours
+            else failure / (failure + 24 / self.repair_hours)
+        )
+        kinds = [
+            name
+            for name in ("profile", "storage_hours", "energy_limit_mwh")
+            if getattr(self, name) is not None
+        ]
+        return [
+            (
+                rate is None and failure is None and not self.profile,
+                "forced_outage_rate is missing; give it, or 0 for a unit that never fails",
+            ),
+            (
+                failure is not None and not self.repair_hours,
+                "failure_rate_per_day needs repair_rate_per_day or mttr_hours; give one",
+            ),
+            (
+                rate is not None and abs(implied - rate) > 0.02 * rate + 1e-6,
+                f"forced_outage_rate is {rate} but the rates give {implied:.4g}; keep one of them",
+            ),
+            (
+                self.mttr_hours
+                and self.repair_rate_per_day
+                and abs(self.mttr_hours * self.repair_rate_per_day / 24 - 1) > 0.02,
+                "mttr_hours and repair_rate_per_day disagree; keep one of them",
+            ),
+            (
+                bool(derated and self.derated_rate is None) or bool(self.derated_rate and derated is None),
+                "derated_mw and derated_rate go together; give both",
+            ),
+            (
+                (derated or 0) > self.capacity_mw,
+                f"derated_mw {derated} is above capacity_mw {self.capacity_mw:g}; give the capacity that is left",
+            ),
+            (
+                self.outage_rate + (self.derated_rate or 0) > 1,
+                "forced_outage_rate and derated_rate add to over 1; lower them",
+            ),
+            (len(kinds) > 1, f"{' and '.join(kinds)} exclude each other; keep one"),
+            (
+                (self.storage_hours is None) != (self.round_trip_efficiency is None),
+                "storage_hours and round_trip_efficiency go together; give both",
+            ),
+            (
+                self.energy_probabilities and not self.energy_limit_mwh,
+                "energy_probabilities needs energy_limit_mwh; give it",
+            ),
+            (
+                self.storage_hours and self.emission_t_per_mwh,
+                "a store has no emissions of its own; empty emission_t_per_mwh",
+            ),
+            (
+                self.fuel_price_per_mmbtu and self.heat_rate_btu_per_kwh is None,
+                "fuel_price_per_mmbtu needs heat_rate_btu_per_kwh; give it",
+            ),
+        ]
+
+    @property
+    def repair_hours(self) -> float | None:
+        return self.mttr_hours or (24 / self.repair_rate_per_day if self.repair_rate_per_day else None)
+
+    @property
+    def outage_rate(self) -> float:
+        if self.forced_outage_rate is None and self.failure_rate_per_day and self.repair_hours:
+            return self.failure_rate_per_day / (self.failure_rate_per_day + 24 / self.repair_hours)
+        return self.forced_outage_rate or 0.0
+
+
+class UnitRow(Row):
+    count: Annotated[Count, Field(le=limits.UNITS)] = key(
+        1,
+        "the number of such units",
+        ("units", "number", "number_of_units", "no_of_units", "quantity", "qty"),
+    )
+    last_year: YearNumber | None = key(None, "the last year in service", ("end_year",))
+    maintenance_start_week: Listed[Week] | None = key(
+        None,
+        "the first week (1 to 52) of each unit's maintenance, such as 10|30; given one week, the units follow one another",
+        ("maintenance_start", "maintenance_start_weeks"),
+        {"week": 1},
+        "numbers",
+    )
+
+    def _faults(self) -> list[tuple[object, str]]:
+        first, last, starts = self.first_year, self.last_year, self.maintenance_start_week
+        return [
+            *super()._faults(),
+            (
+                first is not None and last is not None and last < first,
+                f"last_year {last} is before first_year {first}; swap or correct them",
+            ),
+            (
+                starts and not self.maintenance_weeks,
+                "maintenance_start_week needs maintenance_weeks; give it",
+            ),
+            (
+                starts and self.count and len(starts) not in (1, self.count),
+                f"maintenance_start_week needs 1 or {self.count} weeks; give one for each unit",
+            ),
+        ]
+
+
+class CandidateRow(Row):
+    capital_cost_per_kw: Amount | None = key(
+        None,
+        "overnight cost per kW",
+        ("capital_cost", "capex", "investment_cost", "overnight_cost"),
+        {"per_kw": 1, "kw": 1, "per_mw": 1e-3},
+    )
+    lifetime_years: Positive | None = key(
+        None,
+        "the years over which the capital is paid off",
+        ("lifetime", "life", "economic_life"),
+        {"years": 1, "year": 1, "y": 1, "a": 1},
+    )
+    max_units: Count | None = key(None, "the most that may be built in all", ("maximum_units",))
+    max_units_per_year: Count | None = key(
+        None, "the most that may be built in one year", ("maximum_units_per_year", "max_per_year")
+    )
+
+
+class LevelRow(Section):
+    load_mw: Positive = key(
+        ..., "a daily peak, MW", ("load", "level", "load_level", "peak", "daily_peak"), POWER
+    )
+    days: Amount = key(
+        ..., "the number of days with that peak", ("occurrences", "no_of_days", "number_of_days")
+    )
+
+
+class PlanRow(Section):
+    year: YearNumber = key(..., "the first year in service")
+    candidate: Text = key(..., "a candidate's name", ("name", "type"), kind="text")
+    units: Annotated[Count, Field(le=limits.UNITS)] = key(
+        ..., "the number added in that year", ("count", "units_added", "additions")
+    )

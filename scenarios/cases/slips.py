@@ -1,0 +1,118 @@
+"""Warnings for input that is valid but probably not what was meant."""
+
+from collections.abc import Sequence
+from statistics import median
+
+from planner import Problem
+from scenarios.cases.keys import CaseKeys
+from scenarios.cases.rows import CandidateRow, Row, UnitRow
+from scenarios.errors import Findings
+
+
+def warn_of_slips(
+    keys: CaseKeys, rows: Sequence[tuple[str, Row]], problem: Problem, file: str, findings: Findings
+) -> None:
+    _check_rows(keys, rows, findings)
+    peak, first = problem.years[0].load.peak_mw, problem.years[0]
+    installed = sum(p.unit.capacity_mw * p.unit.count for p in problem.plants if p.serves(first.year))
+    costs = [
+        first.variable_cost_per_mwh.get(unit.name, unit.variable_cost_per_mwh) or 0.0
+        for unit in problem.units
+    ]
+    dearest, voll, growth = max(costs, default=0.0), keys.economics.value_of_lost_load, keys.load.growth
+    rates = [row.outage_rate for _, row in rows if row.outage_rate]
+    margin = max(first.criteria.min_reserve_margin or 0, (first.criteria.max_reserve_margin or 0) / 3)
+    undated = [
+        r
+        for _, r in rows
+        if r.maintenance_weeks and not (isinstance(r, UnitRow) and r.maintenance_start_week)
+    ]
+    fuels = {row.fuel for _, row in rows}
+    for likely, name, message in (
+        (
+            abs(growth) > 0.3,
+            "load.growth",
+            f"{growth:g} means {growth:.0%} a year; for {growth:g}% write {growth / 100:g}",
+        ),
+        (
+            installed and not 1 / 50 < peak / installed < 50,
+            "load.peak_mw",
+            f"the peak is {peak:g} MW and the fleet {installed:g} MW; is one of them in kW or GW?",
+        ),
+        (
+            0 < dearest < 1,
+            "variable_cost_per_mwh",
+            f"the dearest is {dearest:g}; are the costs per kWh? Give them per MWh",
+        ),
+        (
+            voll is not None and voll < dearest,
+            "economics.value_of_lost_load",
+            f"{voll} is below the dearest variable cost, so {dearest:g} is used; is it per kWh? Give it per MWh",
+        ),
+        (
+            len(rates) > 2 and max(rates) < 0.003,
+            "forced_outage_rate",
+            "all are below 0.3%; are they shares under a % header?",
+        ),
+        (
+            keys.economics.discount_rate > 0.3,
+            "economics.discount_rate",
+            "is over 30% a year; write 8% as 0.08",
+        ),
+        (margin > 2, "criteria", "a reserve margin is over 200%; write 15% as 0.15"),
+        (
+            len({fuel.casefold() for fuel in fuels}) < len(fuels),
+            "fuel",
+            "some labels differ only in case, and count as different fuels",
+        ),
+    ):
+        if likely:
+            findings.warn(f"{file}, {name}", message)
+    if undated and not keys.maintenance.automatic:
+        findings.note(
+            file,
+            "maintenance_weeks without a start week are left out; set maintenance.automatic = true to place them",
+        )
+
+
+def _check_rows(keys: CaseKeys, rows: Sequence[tuple[str, Row]], findings: Findings) -> None:
+    costs = [row.variable_cost_per_mwh for _, row in rows if row.variable_cost_per_mwh]
+    usual = median(costs) if costs else 0.0
+    for place, row in rows:
+        cost = row.variable_cost_per_mwh or 0.0
+        capital = (row.capital_cost_per_kw or 0.0) if isinstance(row, CandidateRow) else 0.0
+        priced = row.fuel_price_per_mmbtu is not None or row.fuel in keys.economics.fuel_price_per_mmbtu
+        for likely, message in (
+            (row.capacity_mw > 10_000, f"capacity_mw is {row.capacity_mw:g}; is that kW? Give it in MW"),
+            (
+                0 < cost < min(0.4, usual / 100),
+                f"variable_cost_per_mwh is {cost:g}; is that per kWh? Give it per MWh",
+            ),
+            (
+                usual and capital > 3000 * max(usual, 30),
+                f"capital_cost_per_kw is {capital:g}; is that per MW? Give it per kW",
+            ),
+            (
+                usual and row.fixed_cost_per_kw_year > 100 * max(usual, 30),
+                "fixed_cost_per_kw_year is very high; is it per MW?",
+            ),
+            (
+                row.emission_t_per_mwh > 5,
+                f"emission_t_per_mwh is {row.emission_t_per_mwh:g}; is that kg? Give tonnes",
+            ),
+            (
+                row.heat_rate_btu_per_kwh and not priced,
+                "heat_rate_btu_per_kwh is not used, as its fuel has no price",
+            ),
+            (
+                0 < (row.heat_rate_btu_per_kwh or 0) < 100,
+                "heat_rate_btu_per_kwh is very low; is it MMBtu per MWh?",
+            ),
+            (row.outage_rate > 0.7, f"forced_outage_rate is {row.outage_rate:g}; is that its availability?"),
+            (
+                (row.first_year or 0) > keys.horizon.last_year,
+                "first_year is after the horizon, so the row plays no part",
+            ),
+        ):
+            if likely:
+                findings.warn(place, message)

@@ -1,0 +1,47 @@
+"""The command line: parse, run, and turn whatever goes wrong into a message and an exit status."""
+
+import io
+import os
+import sys
+import time
+from collections.abc import Sequence
+
+from scenarios.cli.parser import build_parser
+from scenarios.errors import InputError, printable
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    started = time.monotonic()
+    args = build_parser().parse_args(argv)
+    args.started = started
+    # The arrays are small, so more threads only contend. This must precede the import of numpy.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        from scenarios.cli.commands import run
+
+        status = run(args)
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        count = len(error.problems)
+        return _fail(f"{count} problems in the input:\n{error}" if count > 1 else f"Error: {error}", 2)
+    except KeyboardInterrupt:
+        return _fail("Interrupted.", 130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains on its way out
+        return 141
+    except MemoryError:
+        return _fail(
+            "Error: out of memory; use fewer years, hours or candidates, or set a larger grid_step_mw", 2
+        )
+    except OSError as error:
+        return _fail(f"Error: {error}; check the disk and the paths", 2)
+
+
+def _fail(message: str, status: int) -> int:
+    print(printable(message), file=sys.stderr)
+    return status

@@ -1,0 +1,168 @@
+"""One function for each command. Each returns the exit status."""
+
+import json
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from planner import Analyses, NoPlanFoundError
+from scenarios import api, bundled
+from scenarios.cases.loader import Case, load_case
+from scenarios.cases.overview import case_overview
+from scenarios.cli.terminal import iteration_printer, progress_bar, show, tell
+from scenarios.output import Output
+from scenarios.results.document import json_chunks, main_result
+from scenarios.results.saving import check_folder
+from scenarios.results.views import view, views
+from scenarios.results.wording import notes, title
+
+
+def run(args: Namespace) -> int:
+    commands: dict[str, Callable[[Namespace], int]] = {
+        "example": _example,
+        "check": _check,
+        "assess": _assess,
+        "plan": _plan,
+        "compare": _plan,
+        "study": _study,
+        "forecast": _forecast,
+        "schema": _schema,
+    }
+    return commands[args.command](args)
+
+
+def _example(args: Namespace) -> int:
+    if args.name:
+        folder = bundled.copy_example(args.name, args.folder)
+        print(
+            json.dumps({"folder": str(folder)})
+            if args.json
+            else f"Copied to {folder}. Next: firmplan check {folder}"
+        )
+        return 0
+    rows = [
+        {"name": name, "title": text, "study": bundled.has_file(name, "study.toml")}
+        for name, text in bundled.examples().items()
+    ]
+    if args.json:
+        print(json.dumps({"examples": rows}, indent=1))
+    else:
+        show("firmplan example NAME [DIR] copies one out to edit", [view("Bundled examples", rows)])
+    return 0
+
+
+def _load(args: Namespace) -> Case:
+    case = load_case(args.case)
+    tell(*case.notes)
+    if getattr(args, "out", None) is not None:  # before the work, not after it
+        check_folder(Path(args.out), ["years.csv", "plan.csv", "energy.csv", "result.json"], case.files)
+    return case
+
+
+def _check(args: Namespace) -> int:
+    case = _load(args)
+    overview = case_overview(case)
+    if args.json:
+        sys.stdout.writelines(json_chunks(overview | api.about(case)))
+    else:
+        tables = [view("What was read", [{"item": k, "value": v} for k, v in overview["summary"].items()])]
+        tables += [
+            view(name, rows)
+            for name, rows in (("Years", overview["years"]), ("Candidates", overview["candidates"]))
+            if rows
+        ]
+        show(f"Case: {case.name}", tables, answer=f"The case is valid. {overview['can_run']}")
+    return 0
+
+
+def _assess(args: Namespace) -> int:
+    wanted = {field.name: getattr(args, field.name) for field in fields(Analyses)} | {
+        "years": tuple(args.years)
+    }
+    case = _load(args)
+    output = api.assess(case, args.plan, Analyses(**wanted))
+    tell(*output["case"]["notes"][len(case.notes) :])
+    _deliver(output, args)
+    return 0
+
+
+def _plan(args: Namespace) -> int:
+    case = _load(args)
+    limit = args.time_limit
+    left = max(0.0, limit - (time.monotonic() - args.started)) if limit is not None and limit > 0 else limit
+    options: dict[str, Any] = {
+        "gap": args.gap,
+        "time_limit": left,
+        "progress": iteration_printer(case.inputs["currency"]),
+    }
+    try:
+        if args.command == "compare":
+            output = api.compare(case, **options)
+        else:
+            rule = {name: getattr(args, name) for name in ("candidate", "reserve_rule", "reserve_share")}
+            output = api.plan(case, args.method, **rule, **options)
+    except NoPlanFoundError as error:
+        tell(f"No plan: {error}.")
+        return 130 if error.stopped == "interrupted" else 4
+    if left is not None and output["settings"]["time_limit"] is not None:
+        output["settings"]["time_limit"] = limit
+    result = main_result(output.data)
+    if result["failure"]:
+        _deliver(output, args, save=False)
+        if args.json or not sys.stdout.isatty():
+            tell(result["failure"]["message"])
+        if args.out:
+            tell(f"Nothing was written to {args.out}.")
+        return 3
+    _deliver(output, args)
+    return 130 if result["stopped"] == "interrupted" else 0
+
+
+def _study(args: Namespace) -> int:
+    from scenarios.studies.runner import study
+
+    with progress_bar() as progress:
+        output = study(args.study, args.out, jobs=args.jobs, scheduler=args.scheduler, progress=progress)
+    _deliver(output, args, save=False)
+    if args.json:
+        tell(*output["notes"])
+    reused = f"; {output['runs_reused']} runs were already done" if output["runs_reused"] else ""
+    tell(
+        f"Results are in {args.out}{reused}."
+        if args.out
+        else "Nothing was saved; --out DIR keeps each run and allows resuming."
+    )
+    return 4 if any(row["status"] == "failed" for row in output["summary"]) else 0
+
+
+def _forecast(args: Namespace) -> int:
+    output = api.forecast(args.peaks, args.to, args.confidence, decimal=args.decimal)
+    if args.json:
+        tell(*output["notes"])
+    _deliver(output, args)
+    return 0
+
+
+def _schema(args: Namespace) -> int:
+    from scenarios.cases.reference import case_schema, schema_of
+    from scenarios.studies.definition import StudyKeys
+
+    print(json.dumps(case_schema() if args.file == "case" else schema_of(StudyKeys, "study"), indent=1))
+    return 0
+
+
+def _deliver(output: Output, args: Namespace, save: bool = True) -> None:
+    """Print the result even if saving it fails, so that a long run is not lost."""
+    try:
+        if save and args.out is not None:
+            output.save(args.out)
+            tell(f"Results are in {args.out}; open {Path(args.out) / 'report.html'}.")
+    finally:
+        if args.json:
+            sys.stdout.writelines(json_chunks(output.data))
+        else:
+            show(title(output.data), views(output.data), notes(output.data), output.answer)

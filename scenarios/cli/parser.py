@@ -1,0 +1,132 @@
+"""The commands and their flags. Nothing heavy is imported here, so that --help is quick."""
+
+import argparse
+from typing import Any
+
+_EXITS = (
+    "Exit status: 0 done; 2 bad input; 3 no plan meets the criteria, or the chosen rule fails; "
+    "4 stopped before any plan was found, or a study with failed runs; 130 interrupted."
+)
+
+
+def share(text: str) -> float:
+    return float(f"{text[:-1].strip()}e-2") if text.endswith("%") else float(text)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    about = "Least-cost generation expansion planning under an exact reliability limit. Try: firmplan compare rts-growth"
+    parser = argparse.ArgumentParser(prog="firmplan", description=about, epilog=_EXITS, allow_abbrev=False)
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, case: bool = True, out: bool = True) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if case:
+            sub.add_argument(
+                "case", metavar="CASE", help="a TOML file, a folder holding case.toml, or a bundled example"
+            )
+        sub.add_argument("--json", action="store_true", help="print one JSON document instead of tables")
+        if out:
+            sub.add_argument(
+                "--out", metavar="DIR", help="write CSV tables, report.html, result.xlsx and result.json"
+            )
+        return sub
+
+    def searching(sub: argparse.ArgumentParser) -> argparse.ArgumentParser:
+        sub.add_argument(
+            "--gap",
+            type=share,
+            default=0.005,
+            metavar="G",
+            help="tighten the bound to this share (default 0.005)",
+        )
+        sub.add_argument(
+            "--time-limit", type=float, metavar="S", help="stop after S seconds with the best plan so far"
+        )
+        return sub
+
+    sub = command("example", "list the bundled cases, or copy one out to edit", case=False, out=False)
+    sub.add_argument("name", metavar="NAME", nargs="?")
+    sub.add_argument("folder", metavar="DIR", nargs="?", help="by default a folder of the example's name")
+
+    command("check", "validate a case and summarise what was read", out=False)
+
+    sub = command("assess", "risk and cost by year of the existing fleet, plus a given plan")
+    sub.add_argument("--plan", metavar="FILE", help="a table year,candidate,units of additions")
+    more = sub.add_argument_group("further tables")
+    for flag, meaning in (
+        ("--outage-table", "the capacity outage table, with frequencies where repair times are given"),
+        ("--frequency", "frequency, duration and cycle time of loss of load"),
+        ("--marginal", "marginal energy and cost per MW of each unit"),
+        ("--capacity-credit", "the ELCC of one more unit of each candidate"),
+        ("--carrying-capability", "the highest peak that meets the risk criteria"),
+    ):
+        more.add_argument(flag, action="store_true", help=meaning)
+    more.add_argument(
+        "--analytic",
+        type=int,
+        nargs="?",
+        const=100,
+        default=0,
+        metavar="M",
+        help="Gaussian costing on M load intervals (100), with its error",
+    )
+    more.add_argument(
+        "--monte-carlo",
+        type=int,
+        nargs="?",
+        const=2000,
+        default=0,
+        metavar="N",
+        help="simulate N years hour by hour (2000)",
+    )
+    more.add_argument("--seed", type=int, default=0, help="of the Monte Carlo check (default 0)")
+    more.add_argument(
+        "--year",
+        type=int,
+        action="append",
+        default=[],
+        dest="years",
+        metavar="YEAR",
+        help="make these tables for this year only; may be repeated",
+    )
+
+    sub = searching(command("plan", "find the least-cost plan, or follow a rule"))
+    sub.add_argument("--method", choices=("optimise", "greedy", "reserve", "exact"), default="optimise")
+    sub.add_argument("--candidate", metavar="NAME", help="the one type that a rule adds")
+    sub.add_argument("--reserve-rule", choices=("peak", "largest_plus_peak", "largest_plus_installed"))
+    sub.add_argument("--reserve-share", type=share, metavar="X", help="the rule's share, such as 0.15")
+
+    searching(command("compare", "the optimised plan beside every rule"))
+
+    sub = command(
+        "study", "run the scenarios of a study file; with --out, running it again resumes", case=False
+    )
+    sub.add_argument(
+        "study", metavar="STUDY", help="a TOML file, a folder holding study.toml, or a bundled example"
+    )
+    sub.add_argument("--jobs", type=int, metavar="N", help="local processes (default: one for each core)")
+    sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
+
+    sub = command("forecast", "forecast monthly peaks by trend and season", case=False)
+    sub.add_argument("peaks", metavar="MONTHLY_PEAKS", help="a table year,month,peak_mw")
+    sub.add_argument("--to", type=int, required=True, metavar="YEAR", help="the last year to forecast")
+    sub.add_argument("--confidence", type=share, default=0.95, metavar="P", help="one-sided (default 0.95)")
+    sub.add_argument(
+        "--decimal",
+        choices=(".", ","),
+        metavar="MARK",
+        help="the decimal mark, where 1,234 would be ambiguous",
+    )
+
+    sub = commands.add_parser("schema", help="print the JSON Schema of a case or study file, for editors")
+    sub.add_argument("file", nargs="?", choices=("case", "study"), default="case")
+    return parser
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"firmplan {version('firmplan')}")
+        parser.exit()

@@ -1,0 +1,91 @@
+"""Numbers as people type them: decimal commas, thousands separators and per cent."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+
+from scenarios.errors import shown
+from scenarios.reading.sheet import Cell, Sheet
+
+_NUMBER = re.compile(
+    r"[$€£¥₩฿]? ?(?P<sign>[-+\u2212]?)[$€£¥₩฿]?(?P<digits>[.,]?\d(?:[\d.,' \u2019]*[\d.])?)"
+    r"(?P<power>[eE][-+]?\d+)? ?(?P<unit>%|[$€£¥₩฿]|[A-Za-z]{1,5})?"
+)
+_FORMS = {
+    point: re.compile(
+        rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}' \u2019]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})(?:[{point}]\d*)?"
+    )
+    for point, other in (".,", ",.")
+}
+
+
+def looks_numeric(cell: Cell) -> bool:
+    if isinstance(cell, float):
+        return True
+    match = _NUMBER.fullmatch(cell[:60])
+    return bool(
+        match and (match["unit"] or "%").lower() in ("%", "mw", "kw", "gw") and _points(match["digits"])
+    )
+
+
+def _points(digits: str) -> str:
+    """The decimal marks under which these digits are a number."""
+    return "".join(point for point, form in _FORMS.items() if form.fullmatch(digits))
+
+
+class Numbers:
+    """Reads a sheet's numbers. What 1,234 or 1.234 means is settled by the other `cells`, or not at all."""
+
+    def __init__(self, sheet: Sheet, cells: Iterable[Cell]) -> None:
+        self._delimiter = sheet.delimiter
+        self._cells = cells
+        self._point = sheet.decimal
+        self._settled = sheet.decimal is not None
+
+    def _decimal_mark(self) -> str | None:
+        if not self._settled:
+            found = (_NUMBER.fullmatch(cell[:60]) for cell in self._cells if isinstance(cell, str))
+            seen = {_points(match["digits"]) for match in found if match and not match["power"]} & {".", ","}
+            self._settled = True
+            if len(seen) == 1:
+                self._point = seen.pop()
+            elif not seen and self._delimiter == ",":
+                self._point = "."
+        return self._point
+
+    def read(self, cell: Cell, scale: float = 1.0, units: Mapping[str, float] | None = None) -> float:
+        """`scale` comes from the header's unit. A unit in the cell, one of `units`, replaces it."""
+        if isinstance(cell, float):
+            return _scaled(cell, scale)
+        match = _NUMBER.fullmatch(cell) if len(cell) <= 60 else None
+        points = _points(match["digits"]) if match else ""
+        if not match or not points:
+            raise ValueError(f"{shown(cell)} is not a number; write one such as 12.5")
+        digits, point = match["digits"], points[0]
+        if match["power"]:
+            point = "," if "," in digits else "."
+        elif len(points) == 2 and ("," in digits or "." in digits):
+            point = self._decimal_mark() or ""
+            if not point:
+                raise ValueError(
+                    f"{shown(cell)} is ambiguous: the mark may be a decimal one or separate thousands; "
+                    'remove the separator, or set files.decimal to "." or ","'
+                )
+        unit = (match["unit"] or "").lower().replace("%", "percent").strip("$€£¥₩฿")
+        if unit:
+            if unit not in (units or {}):
+                raise ValueError(
+                    f"{shown(cell)} has a unit that does not belong here; write the number alone"
+                )
+            scale = (units or {})[unit]
+        plain = "".join("." if char == point else char for char in digits if char == point or char.isdigit())
+        return _scaled(
+            float(f"{'-' if match['sign'] not in '+' else ''}{plain}{match['power'] or ''}"), scale
+        )
+
+
+def _scaled(value: float, scale: float) -> float:
+    if not math.isfinite(value * scale):
+        raise ValueError(f"{value} is not a finite number; write one such as 12.5")
+    # Rounding to 15 digits makes 7% the very same number as 0.07.
+    return value if scale == 1 else float(f"{value * scale:.15g}")

@@ -1,0 +1,102 @@
+"""The JSON document behind every output: printed by --json, saved as result.json, and read back."""
+
+import json
+import math
+import os
+import platform
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from scenarios.errors import InputError
+from scenarios.reading.text import read_bytes
+
+RESULT_FORMAT = 1
+Document = dict[str, Any]
+_KINDS = ("assess", "plan", "compare", "forecast", "study")
+
+
+@cache
+def versions() -> dict[str, str]:
+    def version(package: str) -> str:
+        try:
+            return metadata.version(package)
+        except metadata.PackageNotFoundError:
+            return "not installed"
+
+    return {name: version(name) for name in ("firmplan", "numpy", "pyomo", "highspy")} | {
+        "python": platform.python_version()
+    }
+
+
+def plain(value: Any) -> Any:
+    """Records as strict JSON values. What is not finite becomes null."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {str(name): plain(item) for name, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else str(value)
+
+
+def document(
+    kind: str, body: Document, settings: Mapping[str, Any], files: Mapping[Path, str], folder: Path
+) -> Document:
+    """Add what is needed to repeat the run. Files are named relative to `folder`."""
+    digests = {_relative(path, folder): digest for path, digest in files.items()}
+    return {
+        "format_version": RESULT_FORMAT,
+        "kind": kind,
+        **body,
+        "settings": plain(settings),
+        "files": digests,
+        "versions": dict(versions()),
+    }
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another drive
+        return path.as_posix()
+
+
+def json_chunks(data: Document) -> Iterator[str]:
+    """The document as text. A study's runs are read and written one at a time."""
+    for number, (name, value) in enumerate(data.items()):
+        yield f"{',' if number else '{'}\n {json.dumps(name)}: "
+        if name == "runs" and isinstance(value, Sequence):
+            yield "["
+            for place, run in enumerate(value):
+                yield f"{',' * bool(place)}\n  {json.dumps(run, allow_nan=False)}"
+            yield "\n ]"
+        else:
+            yield json.dumps(value, allow_nan=False, indent=1).replace("\n", "\n ")
+    yield "\n}\n"
+
+
+def read_document(path: Path) -> Document:
+    try:
+        data = json.loads(read_bytes(path, 4_000_000_000))
+    except (json.JSONDecodeError, UnicodeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: not valid JSON ({error}); name a result.json that firmplan wrote"
+        ) from None
+    if not isinstance(data, dict) or data.get("kind") not in _KINDS:
+        raise InputError(f"{path}: not a firmplan result; name a result.json that firmplan wrote")
+    if data.get("format_version") != RESULT_FORMAT:
+        raise InputError(
+            f"{path}: format_version {data.get('format_version')} is not known; upgrade firmplan"
+        )
+    return data
+
+
+def main_result(data: Document) -> Document:
+    """The result that an assess, plan or compare document is about."""
+    return data["plans"][0] if data["kind"] == "compare" else data

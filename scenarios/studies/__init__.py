@@ -1,0 +1,1 @@
+"""Studies: many runs of one case, from one file."""

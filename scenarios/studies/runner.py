@@ -1,0 +1,152 @@
+"""Running a study: validate it all, skip what is done, save each run at once, then sum up."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from planner import Settings
+from scenarios.api import about
+from scenarios.errors import InputError
+from scenarios.output import Output
+from scenarios.results.document import document, plain, versions
+from scenarios.results.saving import check_folder
+from scenarios.results.tables import Row
+from scenarios.studies.definition import Scenario, Study, digest, read_study, split_method
+from scenarios.studies.store import Runs, Store
+from scenarios.studies.summary import pivot, regret_row, summary_row
+from scenarios.studies.task import Task
+from scenarios.studies.workers import workers
+
+Progress = Callable[[int, int], None]
+
+
+@dataclass(frozen=True)
+class _Job:
+    """A run of a scenario by a method; or, with `plan_of`, the pricing of that run's plan under it."""
+
+    key: str
+    scenario: Scenario
+    method: str
+    plan_of: str | None = None
+
+
+def study(
+    source: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Output:
+    """Run a study file. With `out`, results are saved there and a second call resumes.
+
+    `progress` is called with the numbers of runs done and in all.
+    """
+    if jobs is not None and not 1 <= jobs <= 512:
+        raise InputError(f"jobs: {jobs} is not from 1 to 512; give the number of processes")
+    definition = read_study(source)
+    keys = definition.keys
+    if out is not None:
+        check_folder(Path(out), ["summary.csv", "years.csv", "plans.csv", "result.json"], definition.files)
+    store = Store(None if out is None else Path(out) / "runs")
+    planned = [
+        _Job(digest(scenario.digest, method, keys.gap, keys.time_limit), scenario, method)
+        for scenario in definition.scenarios
+        for method in keys.methods
+    ]
+
+    def finish(batch: list[_Job]) -> int:
+        return _finish(definition, batch, store, jobs, scheduler, progress or (lambda done, total: None))
+
+    reused = finish(planned)
+    heads = [
+        {"scenario": job.scenario.name, "settings": plain(job.scenario.settings), "method": job.method}
+        for job in planned
+    ]
+    runs = Runs(store, [(job.key, head) for job, head in zip(planned, heads, strict=True)])
+    setting_keys = list(dict.fromkeys(key for scenario in definition.scenarios for key in scenario.settings))
+    summary, notes = [], dict.fromkeys(definition.notes)
+    for number, (job, run) in enumerate(zip(planned, runs, strict=True), start=1):
+        summary.append(
+            summary_row(number, run, setting_keys, job.scenario.discount_rate, keys.summary_from_year)
+        )
+        notes |= {
+            note: None
+            for note in (run["result"] or {}).get("notes", [])
+            if note.startswith(("Approximation", "The bound is"))
+        }
+    body = {
+        "name": keys.name,
+        "runs": runs,
+        "runs_reused": reused,
+        "setting_keys": setting_keys,
+        "varied_keys": definition.varied,
+        "summary": summary,
+        "pivot": pivot(summary, keys.table) if keys.table else [],
+        "regret": _stress_test(planned, summary, store, finish) if keys.stress_test else [],
+        "notes": list(notes)[:60],
+        **about(definition.case(definition.scenarios[0].settings)),
+    }
+    body["case"]["notes"] = []  # they are among the study's own
+    settings = keys.model_dump(mode="json", exclude_none=True, warnings=False)
+    output = Output(
+        document("study", body, settings, definition.files, definition.path.parent), definition.files
+    )
+    if out is not None:
+        output.save(out)
+    return output
+
+
+def _finish(
+    definition: Study,
+    batch: list[_Job],
+    store: Store,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> int:
+    """Do the jobs that are not yet in the store. Returns how many already were."""
+    unique = {job.key: job for job in batch}
+    due = [job for job in unique.values() if not store.is_done(job.key)]
+    reused, settings = len(unique) - len(due), Settings(definition.keys.gap, definition.keys.time_limit)
+    progress(reused, len(unique))
+
+    def tasks() -> Iterator[tuple[str, Task]]:
+        for job in due:
+            years = store.read(job.plan_of)["result"]["years"] if job.plan_of else []
+            additions = {year["year"]: year["additions"] for year in years}
+            problem = definition.case(job.scenario.settings).problem
+            yield (
+                job.key,
+                Task(problem, *split_method(job.method), settings, versions()["firmplan"], additions),
+            )
+
+    if due:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        with workers(min(jobs or cores, len(due)), scheduler) as run:
+            for done, (key, outcome) in enumerate(run(tasks()), start=reused + 1):
+                store.write(key, outcome)
+                progress(done, len(unique))
+    return reused
+
+
+def _stress_test(
+    planned: list[_Job], summary: list[Row], store: Store, finish: Callable[[list[_Job]], int]
+) -> list[Row]:
+    several = len({job.method for job in planned}) > 1
+    labelled = [
+        (job, row | {"label": job.scenario.label + f" ({job.method})" * several})
+        for job, row in zip(planned, summary, strict=True)
+    ]
+    pairs = []
+    for job, plan in labelled:
+        if not plan["message"]:
+            built = [(year["year"], year["additions"]) for year in store.read(job.key)["result"]["years"]]
+            pairs += [
+                (_Job(digest(other.scenario.digest, built), other.scenario, "assess", job.key), plan, future)
+                for other, future in labelled
+                if other.method == job.method
+            ]
+    finish([job for job, _, _ in pairs])
+    return [regret_row(plan, future, store.read(job.key)) for job, plan, future in pairs]
