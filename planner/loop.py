@@ -12,43 +12,36 @@ from planner.dynamic import estimate
 from planner.exact import search_whole
 from planner.model import Model, Solution
 from planner.polish import polish
-from planner.result import NoPlanFoundError
+from planner.result import OPTIMAL_GAP, NoPlanFoundError
 from planner.search import Search
 from planner.space import Space
 
 QUICK_WORK, QUICK_BYTES = 5e9, 4.5e8  # a dynamic program of this size takes a few seconds
+_PATIENT_WORK = 4e10  # and one of this size under a minute
 _FIRST_EFFORT, _MOST_EFFORT = 4e6, 4e8
 _TANGENT_ROUNDS, _TIGHTENING_ROUNDS = 8, 12
 
 
-def cut_loop(search: Search, space: Space, may_enumerate: bool = True) -> None:
+def cut_loop(search: Search, space: Space) -> None:
     """Leave the best plan and bound in `search`, or raise `ImpossibleError`."""
-    loop = _Loop(search, space, may_enumerate)
+    loop = _Loop(search, space)
     relaxed = loop.relax()  # valid cost and reliability cuts, on fractional units
     proposal = loop.close(relaxed)  # whole units: the bound, then tangent cuts until the plan passes
     loop.polish(proposal, relaxed)
-    stalled = 0
     for round_ in range(_TIGHTENING_ROUNDS):
-        if loop.is_small():
-            return loop.enumerate()
-        if search.gap_met or stalled == 2:
+        if loop.is_small() or search.gap_met:
             break
-        before = search.gap
+        to_go = search.gap - search.settings.gap
         loop.tighten(round_)
-        stalled = stalled + 1 if search.plan is not None and search.gap > 0.95 * before else 0
-    if not search.gap_met and may_enumerate and estimate(search.horizon, loop.model.space).fits:
-        return loop.enumerate()
-    return None
+        if search.gap - search.settings.gap > 0.85 * to_go:
+            break
+    if loop.is_small() or (not search.gap_met and loop.is_worth_the_wait()):
+        loop.enumerate()  # the dynamic program over all that remains: a proof
 
 
 class _Loop:
-    def __init__(self, search: Search, space: Space, may_enumerate: bool) -> None:
-        self.search, self.horizon, self.whole, self.may_enumerate = (
-            search,
-            search.horizon,
-            space,
-            may_enumerate,
-        )
+    def __init__(self, search: Search, space: Space) -> None:
+        self.search, self.horizon, self.whole = search, search.horizon, space
         scale = search.cost if 0 < search.cost < math.inf else self.horizon.typical_cost
         self.model = Model(self.horizon, space.within(space.low, space.high), search.clock, scale)
         # Where enumeration will finish the job, the model need only find a good plan in the meantime.
@@ -66,7 +59,13 @@ class _Loop:
 
     def is_small(self) -> bool:
         size = estimate(self.horizon, self.model.space)
-        return self.may_enumerate and size.work <= QUICK_WORK and size.bytes <= QUICK_BYTES
+        slow_cuts = bool(self.horizon.stages[0].fleets.shapers)  # then enumeration pays off sooner
+        return size.work <= QUICK_WORK * (3 if slow_cuts else 1) and size.bytes <= QUICK_BYTES
+
+    def is_worth_the_wait(self) -> bool:
+        size = estimate(self.horizon, self.model.space)
+        needed = self.search.plan is None or self.search.settings.gap <= OPTIMAL_GAP
+        return size.fits and (needed or size.work <= _PATIENT_WORK)
 
     def enumerate(self) -> None:
         search_whole(self.search, self.whole if self.search.plan is None else self.model.space)
@@ -80,7 +79,7 @@ class _Loop:
         return solution
 
     def relax(self) -> Solution:
-        for _ in range(30):
+        for _ in range(5 if self.rough else 30):
             solution = self.solve()
             self.log("relax")
             if solution.point is None:

@@ -13,7 +13,7 @@ from planner.search import Search
 from planner.space import Space
 
 _FLEETS = 7000  # in a tunnel, each year
-_SHAPINGS = 9  # combinations of wind, solar and storage in a tunnel, each of which is slow to price
+_SHAPINGS = 125  # combinations of wind, solar and storage in a tunnel, each of which is slow to price
 _PATIENCE = 4  # passes without a gain, for each type
 
 
@@ -51,24 +51,26 @@ def _tunnels(
     room = (space.high - space.low).max(axis=0)
     free = np.flatnonzero(room).tolist()
     slow = horizon.stages[0].fleets.shapers
-    widest = np.where(np.isin(np.arange(len(room)), slow), 1, 4)
+    is_slow = np.isin(np.arange(len(room)), slow)
 
     def fits(radius: Ints) -> bool:
         sizes = np.minimum(2 * radius, room) + 1
-        return math.prod(sizes.tolist()) <= _FLEETS and math.prod(sizes[slow].tolist()) <= _SHAPINGS
+        return math.prod(sizes[~is_slow].tolist()) <= _FLEETS and math.prod(sizes[slow].tolist()) <= _SHAPINGS
 
-    if fits(widest):
+    if fits(widest := np.where(is_slow, 2, 4)):
+        if slow:
+            yield np.where(is_slow, 1, 4)
         yield widest
         return
     busy = ((hint > space.low) & (hint < space.high)) | ((plan > space.low) & (plan < space.high))
     odds = 0.15 + np.sqrt(busy.mean(axis=0))
-    for _ in range(_PATIENCE * len(free)):
+    for _ in range((1 if slow else _PATIENCE) * len(free)):
         order = sorted(free, key=lambda i: -(generator.random() ** (1 / odds[i])))
         # Swapping one large unit for small ones takes a wider range of the small.
         reach_mw = generator.choice([1, 1, 2]) * horizon.size_mw[generator.choice(order[:4])]
         radius = np.zeros_like(room)
         for i in order:
-            radius[i] = 1 if i in slow else min(max(1, round(reach_mw / horizon.size_mw[i])), 4)
+            radius[i] = generator.choice([1, 1, 2]) if i in slow else min(max(1, round(reach_mw / horizon.size_mw[i])), 4)
             while radius[i] and not fits(radius):
                 radius[i] -= 1
         yield radius

@@ -4,7 +4,6 @@ from bisect import insort
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reliability.arrays import Floats
 from reliability.units import Storage
@@ -29,25 +28,24 @@ def dispatch(net_mw: Floats, most_mw: Floats, power_mw: float, storage: Storage)
     def stored(level: Floats) -> Floats:
         return efficiency * np.minimum(np.maximum(level - load, 0), power_mw)
 
-    def affordable(level: Floats) -> NDArray[np.bool_]:
-        return out(level).sum(axis=0) <= np.minimum(energy_mwh, stored(ratio * level).sum(axis=0))
+    def spare_mwh(level: Floats) -> Floats:
+        return np.minimum(energy_mwh, stored(ratio * level).sum(axis=0)) - out(level).sum(axis=0)
 
-    shaved = out(lowest_level(affordable, np.maximum(load.min(axis=0), 0), np.maximum(peak, 0)))
+    shaved = out(lowest_level(spare_mwh, load.min(axis=0).clip(0), peak.clip(0)))
     needed = shaved.sum(axis=0)
-    filled = stored(lowest_level(lambda g: stored(g).sum(axis=0) >= needed, load.min(axis=0), peak.clip(0)))
-    # Bisection overshoots by a hair; take that off, so that an idle day is exactly idle.
-    filled *= np.minimum(1, needed / np.maximum(filled.sum(axis=0), 1e-300))
+    filled = stored(lowest_level(lambda level: stored(level).sum(axis=0) - needed, load.min(axis=0), peak.clip(0)))
     change = _within_capacity((filled - shaved).T.ravel(), energy_mwh)
     return np.where(change > 0, -change / efficiency, -change)
 
 
-def lowest_level(enough: Callable[[Floats], NDArray[np.bool_]], low: Floats, high: Floats) -> Floats:
-    """Bisect many ranges at once for the lowest level that is enough."""
-    for _ in range(44):
+def lowest_level(surplus: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
+    """For many ranges at once, the lowest level at which a rising, piecewise linear `surplus` reaches 0."""
+    for _ in range(14):
         middle = (low + high) / 2
-        good = enough(middle)
-        low, high = np.where(good, low, middle), np.where(good, middle, high)
-    return high
+        enough = surplus(middle) >= 0
+        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+    lack, spare = np.maximum(-surplus(low), 0), np.maximum(surplus(high), 0)
+    return low + (high - low) * lack / np.maximum(lack + spare, 1e-300)
 
 
 def _within_capacity(wanted: Floats, energy_mwh: float) -> Floats:
@@ -63,7 +61,7 @@ def _within_capacity(wanted: Floats, energy_mwh: float) -> Floats:
             shift[:-span] + after[0],
         )
         span *= 2
-    start = np.clip(energy_mwh + shift[-1], low[-1], high[-1])
+    start = np.clip(energy_mwh + shift[-1], low[-1], high[-1])  # where a year that began full would end
     change = np.diff(np.clip(start + shift, low, high), prepend=start)
     return np.clip(change, np.minimum(wanted, 0), np.maximum(wanted, 0))
 

@@ -99,7 +99,7 @@ class Expansion:
             points = grid_length(self.load.top_mw, self.step_mw) + 2000
             hours = sum(self.load.year_hours) * len(self.load.uncertainty.factors)
             work += 4 * points * len(fleet) * len(periods(fleet, self.load)) + 30 * hours + 3e5
-            work += sum(4e6 for unit in fleet if unit.storage)
+            work += sum(2e6 for unit in fleet if unit.storage)
         return work * math.prod((high - low + 1)[self.shapers].tolist()), held * len(self.measures)
 
     def at(self, counts: Ints) -> Floats:

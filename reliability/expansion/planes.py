@@ -148,7 +148,7 @@ def _shaved(net_mw: Floats, time: Floats, power_mw: float, energy_mwh: float) ->
         return np.clip(net_mw - level[:, None], 0, power_mw)
 
     top = net_mw.max(axis=1).clip(0)
-    return net_mw - output(lowest_level(lambda level: output(level) @ time <= energy_mwh, top * 0, top))
+    return net_mw - output(lowest_level(lambda level: energy_mwh - output(level) @ time, top * 0, top))
 
 
 def _tangent(

@@ -1,0 +1,1 @@
+"""Speed, memory and plan quality, beside other tools. Run them all with `make bench`."""

@@ -1,0 +1,30 @@
+"""python -m benchmarks [NAME ...]"""
+
+import os
+import platform
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+NAMES = ("risk", "planning", "pypsa_peer", "scaling", "quality", "studies", "monte_carlo", "rts_gmlc")
+
+
+def main() -> None:
+    if unknown := set(sys.argv[1:]) - set(NAMES):
+        sys.exit(f"no benchmark {unknown.pop()}; choose from {', '.join(NAMES)}")
+    os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, one thread each")
+    for name in sys.argv[1:] or NAMES:
+        print(f"\n## {name}", flush=True)
+        try:
+            module = import_module(f"benchmarks.{name}")
+        except ModuleNotFoundError as error:
+            print(f'skipped: {error.name} is not installed; pip install ".[bench]"')
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            module.run(Path(folder))
+
+
+if __name__ == "__main__":
+    main()
