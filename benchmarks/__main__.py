@@ -1,5 +1,6 @@
 """python -m benchmarks [NAME ...]"""
 
+import compileall
 import os
 import platform
 import sys
@@ -14,7 +15,11 @@ def main() -> None:
     if unknown := set(sys.argv[1:]) - set(NAMES):
         sys.exit(f"no benchmark {unknown.pop()}; choose from {', '.join(NAMES)}")
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, one thread each")
+    for package in ("reliability", "planner", "scenarios"):  # as pip does on installing
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
+    print(
+        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, one thread each"
+    )
     for name in sys.argv[1:] or NAMES:
         print(f"\n## {name}", flush=True)
         try:

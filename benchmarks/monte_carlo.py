@@ -3,6 +3,7 @@
 import tracemalloc
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 from assetra.metrics import ExpectedUnservedEnergy, LossOfLoadHours
@@ -16,15 +17,19 @@ from scenarios import load_case
 
 
 def theirs(units: list[Unit], load: Load, years: int) -> float:
-    times = pd.date_range("2027-01-01", periods=len(load.series_mw), freq="h")
+    times = pd.date_range("2027-01-01", periods=len(load.series_mw), freq="h", unit="ns")
 
     def series(values: object) -> xr.DataArray:
-        return xr.DataArray(values, coords={"time": times}, dims="time")
+        return xr.DataArray(np.full(len(times), values, dtype=float), coords={"time": times}, dims="time")
 
     builder = EnergySystemBuilder()
     builder.add_unit(DemandUnit(0, series(load.series_mw)))
     for number, unit in enumerate((unit for unit in units for _ in range(unit.count)), start=1):
-        builder.add_unit(StochasticUnit(number, unit.capacity_mw, series(unit.capacity_mw), series(unit.forced_outage_rate)))
+        builder.add_unit(
+            StochasticUnit(
+                number, unit.capacity_mw, series(unit.capacity_mw), series(unit.forced_outage_rate)
+            )
+        )
     simulation = ProbabilisticSimulation(times[0], times[-1], years)
     simulation.assign_energy_system(builder.build())
     simulation.run()

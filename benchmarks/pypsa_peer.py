@@ -32,13 +32,23 @@ def network(problem: Problem) -> pypsa.Network:
 
     def add(name: str, unit, serving: np.ndarray, **sizing: float) -> None:
         available = pd.Series(serving * (1 - unit.forced_outage_rate), n.snapshots)
-        n.add("Generator", name, bus="bus", marginal_cost=unit.variable_cost_per_mwh, p_max_pu=available, **sizing)
+        n.add(
+            "Generator",
+            name,
+            bus="bus",
+            marginal_cost=unit.variable_cost_per_mwh,
+            p_max_pu=available,
+            **sizing,
+        )
 
     for plant in problem.plants:
         unit = plant.unit
         add(unit.name, unit, np.array([plant.serves(y) for y in years]), p_nom=unit.capacity_mw * unit.count)
     for c in problem.candidates:
-        yearly = 1000 * (c.capital_cost_per_kw * annuity_factor(problem.discount_rate, c.lifetime_years) + c.fixed_cost_per_kw_year)
+        yearly = 1000 * (
+            c.capital_cost_per_kw * annuity_factor(problem.discount_rate, c.lifetime_years)
+            + c.fixed_cost_per_kw_year
+        )
         for built in range(c.first_year or years[0], years[-1] + 1):
             size, cost = c.unit.capacity_mw, yearly * discount[years >= built].sum() / len(BLOCKS)
             sizing = {"p_nom_extendable": True, "p_nom_mod": size, "p_nom_max": size * c.max_units_per_year}
@@ -60,18 +70,27 @@ def solve(problem: Problem, margin: float) -> tuple[float, float, dict[int, dict
         own = [name for name in names if name.split("|")[0] == c.unit.name]
         model.add_constraints(new.loc[own].sum() <= c.max_units * c.unit.capacity_mw)
     built = time.perf_counter()
-    n.optimize.solve_model(solver_name="highs", solver_options={"threads": 1, "mip_rel_gap": GAP, "output_flag": False}, progress=False)
+    n.optimize.solve_model(
+        solver_name="highs",
+        solver_options={"threads": 1, "mip_rel_gap": GAP, "output_flag": False},
+        progress=False,
+    )
     end, plan = time.perf_counter(), {}
     for name in names:
         candidate, year = name.split("|")
-        plan.setdefault(int(year), {})[candidate] = round(n.generators.p_nom_opt[name] / n.generators.p_nom_mod[name])
+        plan.setdefault(int(year), {})[candidate] = round(
+            n.generators.p_nom_opt[name] / n.generators.p_nom_mod[name]
+        )
     return end - start, end - built, plan
 
 
 def run(folder: Path) -> None:
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
-    case, ours = scenarios.load_case("rts-growth"), firmplan("plan", "rts-growth", "--gap", GAP, "--json", repeats=3)
+    case, ours = (
+        scenarios.load_case("rts-growth"),
+        firmplan("plan", "rts-growth", "--gap", GAP, "--json", repeats=3),
+    )
     print(f"firmplan, whole process: {ours.seconds:.2f} s")
     for margin in MARGINS:
         seconds, solving, plan = solve(case.problem, margin)

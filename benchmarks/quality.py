@@ -19,7 +19,13 @@ def run(folder: Path) -> None:
                 if (result.status == "infeasible") != (exact.status == "infeasible"):
                     raise SystemExit(f"{kind} {seed}: {result.status} against {exact.status}")
                 if exact.total_cost:
-                    results.append((result.total_cost / exact.total_cost - 1, result.gap, result.lower_bound / exact.total_cost))
+                    results.append(
+                        (
+                            result.total_cost / exact.total_cost - 1,
+                            result.gap,
+                            result.lower_bound / exact.total_cost,
+                        )
+                    )
             impossible += exact.status == "infeasible"
             if seed + 1 - impossible == count:
                 break

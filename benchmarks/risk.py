@@ -28,7 +28,9 @@ def run(folder: Path) -> None:
     for times in (1, 10):
         rows = [(p.unit.capacity_mw, p.unit.forced_outage_rate, p.unit.count * times) for p in problem.plants]
         load_mw = problem.years[0].load.series_mw * times
-        (own, own_values), (peer, peer_values) = (best_of(30, partial(side, rows, load_mw)) for side in (ours, theirs))
+        (own, own_values), (peer, peer_values) = (
+            best_of(30, partial(side, rows, load_mw)) for side in (ours, theirs)
+        )
         print(
             f"{times} x RTS-79: {own * 1e3:.2f} ms against {peer * 1e3:.1f} ms, {peer / own:.0f} times as fast; "
             "LOLE {:.6g} h and EENS {:.6g} MWh against {:.6g} and {:.6g}".format(*own_values, *peer_values)

@@ -15,7 +15,9 @@ def check(case: str | Path, result: dict, years: tuple[int, ...]) -> None:
     checked = scenarios.assess(case, plan, scenarios.Analyses(monte_carlo=YEARS, years=years))
     for row in checked["tables"]["monte_carlo"]:
         if row["index"] in ("lole_days", "eens_mwh"):
-            stored = next(year for year in result["years"] if year["year"] == row["year"])["capacity_mw"]["Battery"]
+            stored = next(year for year in result["years"] if year["year"] == row["year"])["capacity_mw"][
+                "Battery"
+            ]
             print(
                 f"  {row['year']}, {stored:.0f} MW of batteries, {row['index']}: planned {row['analytic']:.3g}, simulated "
                 f"{row['simulated']:.3g} +- {row['standard_error']:.2g} {row['verdict'] or ''}",
@@ -31,6 +33,12 @@ def run(folder: Path) -> None:
         print("RTS-GMLC: skipped, as ../shared is absent")
     for case, years in cases.items():
         done = firmplan("plan", case, "--json")
-        built = {name: mw for name, mw in done.data["years"][-1]["capacity_mw"].items() if name in {c["name"] for c in done.data["inputs"]["candidates"]}}
-        print(f"{'RTS-GMLC' if isinstance(case, Path) else case}: {done}; gap {done.data['gap']:.2%}; MW built {json.dumps(built)}")
+        built = {
+            name: mw
+            for name, mw in done.data["years"][-1]["capacity_mw"].items()
+            if name in {c["name"] for c in done.data["inputs"]["candidates"]}
+        }
+        print(
+            f"{'RTS-GMLC' if isinstance(case, Path) else case}: {done}; gap {done.data['gap']:.2%}; MW built {json.dumps(built)}"
+        )
         check(case, done.data, years)

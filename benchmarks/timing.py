@@ -39,7 +39,9 @@ def firmplan(*arguments: object, repeats: int = 1) -> Run:
     """The median of several runs of the command, each in a new process."""
     runs = []
     for _ in range(repeats):
-        done = subprocess.run([sys.executable, "-c", _MEASURE, *map(str, arguments)], capture_output=True, text=True, check=True)
+        done = subprocess.run(
+            [sys.executable, "-c", _MEASURE, *map(str, arguments)], capture_output=True, text=True, check=True
+        )
         runs.append(Run(*map(float, done.stderr.split()), done.stdout))
     return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
 

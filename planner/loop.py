@@ -79,12 +79,14 @@ class _Loop:
         return solution
 
     def relax(self) -> Solution:
-        for _ in range(5 if self.rough else 30):
+        for _ in range(3 if self.rough else 30):
             solution = self.solve()
             self.log("relax")
             if solution.point is None:
                 break
             short = self.cutter.cost_cuts(solution.point, solution.running_cost, self.tolerance / 2)
+            if self.rough:
+                continue
             # A reliability cut is dear to prove, so wait until the point has nearly settled.
             if (
                 short < 20 * self.tolerance

@@ -70,7 +70,11 @@ def _tunnels(
         reach_mw = generator.choice([1, 1, 2]) * horizon.size_mw[generator.choice(order[:4])]
         radius = np.zeros_like(room)
         for i in order:
-            radius[i] = generator.choice([1, 1, 2]) if i in slow else min(max(1, round(reach_mw / horizon.size_mw[i])), 4)
+            radius[i] = (
+                generator.choice([1, 1, 2])
+                if i in slow
+                else min(max(1, round(reach_mw / horizon.size_mw[i])), 4)
+            )
             while radius[i] and not fits(radius):
                 radius[i] -= 1
         yield radius

@@ -7,7 +7,17 @@ import numpy as np
 
 from reliability.arrays import Floats
 from reliability.frequency import frequency_obstacle, loss_frequency
-from reliability.grid import capacity_distribution, choose_step, expect, fits_grid, kernel_of, spread
+from reliability.grid import (
+    capacity_distribution,
+    chance_below,
+    choose_step,
+    expect,
+    fits_grid,
+    grid_length,
+    kernel_of,
+    points_below,
+    spread,
+)
 from reliability.load import Load
 from reliability.residual import DAYS, ENERGY, HOURS, residual
 from reliability.units import Unit, merit_order
@@ -82,12 +92,30 @@ def _indices(lost: Floats, fleet: Sequence[Unit], load: Load, step_mw: float) ->
 def risk(units: Sequence[Unit], load: Load, step_mw: float | None = None) -> Risk:
     """The risk indices alone, which is quicker than `evaluate`."""
     fleet, step = prepare(units, load, step_mw)
+    if load.series_mw is not None and all(unit.dispatchable and not unit.maintenance for unit in fleet):
+        return _indices(_looked_up(fleet, load, step), fleet, load, step)
     left = residual(fleet, load, step)
     lost = np.zeros(3)
     for period, curves in zip(left.periods, left.curves, strict=True):
         present = [period.in_service(unit) for unit in fleet if unit.dispatchable]
         lost += expect(capacity_distribution(present, step, curves.shape[1]), curves)
     return _indices(lost, fleet, load, step)
+
+
+def _looked_up(fleet: Sequence[Unit], load: Load, step_mw: float) -> Floats:
+    """Where nothing reshapes the load, looking each hour up is quicker than tabulating the load."""
+    length = grid_length(load.top_mw, step_mw)
+    capacity = capacity_distribution(fleet, step_mw, length)
+    chance = chance_below(capacity)
+    held_mw = chance_below(capacity * np.arange(len(capacity))) * step_mw
+    lost = np.zeros(3)
+    for factor, weight in zip(load.uncertainty.factors, load.uncertainty.weights, strict=True):
+        peaks, mw = (shapes[0].mw * (factor * load.scale) for shapes in (load.days, load.hours))
+        days = chance.take(points_below(peaks, step_mw), mode="clip").sum()
+        below = points_below(mw, step_mw)
+        short = chance.take(below, mode="clip")
+        lost += weight * np.array([days, short.sum(), short @ mw - held_mw.take(below, mode="clip").sum()])
+    return lost / len(load.year_hours)
 
 
 def evaluate(units: Sequence[Unit], load: Load, step_mw: float | None = None) -> Evaluation:

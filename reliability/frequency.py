@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from reliability.arrays import Floats
-from reliability.grid import points_below
+from reliability.grid import chance_below, points_below
 from reliability.load import Load
 from reliability.residual import Residual
 from reliability.table import capacity_flows, without_repair_time
@@ -32,8 +32,9 @@ def loss_frequency(units: Sequence[Unit], load: Load, left: Residual, step_mw: f
     def short(fleet: Sequence[Unit], mw: Floats) -> Floats:
         """[probability, hourly frequency] of capacity below each load."""
         probability, up, down = capacity_flows([u for u in fleet if u.dispatchable], step_mw, length)
-        below = np.cumsum([np.append(0, probability), np.append(0, up - down)], axis=1)
-        return below[:, np.minimum(points_below(mw, step_mw), len(probability))]
+        return chance_below(np.array([probability, up - down])).take(
+            points_below(mw, step_mw), axis=1, mode="clip"
+        )
 
     if left.net is None:
         peaks, day = load.days[0], load.hours[0]  # `day` lists the peaks, then the low load

@@ -45,7 +45,9 @@ def fits_grid(units: Iterable[Unit], step_mw: float) -> bool:
 
 def points_below(load_mw: Floats, step_mw: float) -> Ints:
     """How many grid levels 0, step, 2 step, ... each load is strictly above."""
-    return np.maximum(np.ceil(load_mw / step_mw - _SNAP), 0).astype(np.int64)
+    steps = load_mw / step_mw
+    steps -= _SNAP
+    return np.maximum(np.ceil(steps, out=steps), 0, out=steps).astype(np.int64)
 
 
 def grid_length(top_mw: float, step_mw: float) -> int:
@@ -79,18 +81,19 @@ def repeat(kernel: Kernel, count: int) -> Kernel:
     if count == 1:
         return kernel
     if len(kernel.offsets) == 2:
-        binomial, square, left = np.ones(1), kernel.weights, count
-        while left:
-            if left & 1:
-                binomial = np.convolve(binomial, square)
-            left >>= 1
-            if left:
-                square = np.convolve(square, square)
         low, high = kernel.offsets.tolist()
-        return Kernel(low * count + (high - low) * np.arange(count + 1), binomial)
+        offsets = np.arange(low * count, high * count + 1, high - low)
+        return Kernel(offsets, _binomial(float(kernel.weights[0]), float(kernel.weights[1]), count))
     dense = spread(np.ones(1), kernel, count=count)
     offsets = np.flatnonzero(dense)
     return Kernel(offsets, dense[offsets])
+
+
+def _binomial(q: float, p: float, n: int) -> Floats:
+    if n <= 60:
+        return np.array([math.comb(n, k) * p**k * q ** (n - k) for k in range(n + 1)])
+    half = _binomial(q, p, n // 2)  # the coefficients of a large n would overflow
+    return np.convolve(np.convolve(half, half), _binomial(q, p, n % 2))
 
 
 def _passes(kernel: Kernel, count: int) -> list[Kernel]:
@@ -141,3 +144,10 @@ def capacity_distribution(units: Iterable[Unit], step_mw: float, length: int | N
     for unit in sorted(units, key=lambda unit: unit.capacity_mw):  # small first keeps the array short
         distribution = spread(distribution, kernel_of(unit, step_mw), length, unit.count)
     return distribution
+
+
+def chance_below(distribution: Floats) -> Floats:
+    """Entry i is the sum of the first i levels, so `points_below` indexes it. Clip to its last entry."""
+    below = np.zeros((*distribution.shape[:-1], distribution.shape[-1] + 1))
+    np.cumsum(distribution, axis=-1, out=below[..., 1:])
+    return below

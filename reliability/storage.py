@@ -33,7 +33,9 @@ def dispatch(net_mw: Floats, most_mw: Floats, power_mw: float, storage: Storage)
 
     shaved = out(lowest_level(spare_mwh, load.min(axis=0).clip(0), peak.clip(0)))
     needed = shaved.sum(axis=0)
-    filled = stored(lowest_level(lambda level: stored(level).sum(axis=0) - needed, load.min(axis=0), peak.clip(0)))
+    filled = stored(
+        lowest_level(lambda level: stored(level).sum(axis=0) - needed, load.min(axis=0), peak.clip(0))
+    )
     change = _within_capacity((filled - shaved).T.ravel(), energy_mwh)
     return np.where(change > 0, -change / efficiency, -change)
 

@@ -9,7 +9,9 @@ import numpy as np
 
 def states_of(unit):
     out, part = unit.forced_outage_rate, unit.derated_rate
-    return [(mw, p) for mw, p in ((unit.capacity_mw, 1 - out - part), (unit.derated_mw, part), (0, out)) if p > 0]
+    return [
+        (mw, p) for mw, p in ((unit.capacity_mw, 1 - out - part), (unit.derated_mw, part), (0, out)) if p > 0
+    ]
 
 
 def states_in_week(unit, copy, week, weeks):
@@ -47,9 +49,16 @@ def evaluate(units, series, factors=(1,), weights=(1,)):
     """Risk and energies for an hourly series, by listing every combination of outage states."""
     units = [unit for unit in units if unit.count]
     weeks = math.ceil(len(series) / 168)
-    result = {"lole_days": 0, "lole_hours": 0, "eens_mwh": 0, "energy": dict.fromkeys((u.name for u in units), 0)}
+    result = {
+        "lole_days": 0,
+        "lole_hours": 0,
+        "eens_mwh": 0,
+        "energy": dict.fromkeys((u.name for u in units), 0),
+    }
     thermal = [unit for unit in units if unit.profile is None and not unit.energy_limit]
-    thermal = [(u, copy) for u in sorted(thermal, key=lambda u: u.variable_cost_per_mwh) for copy in range(u.count)]
+    thermal = [
+        (u, copy) for u in sorted(thermal, key=lambda u: u.variable_cost_per_mwh) for copy in range(u.count)
+    ]
     offers = {u.name: u.profile * u.capacity_mw * u.count for u in units if u.profile is not None}
     for factor, weight in zip(factors, weights, strict=True):
         gross, offered = np.array(series) * factor, sum(offers.values(), np.zeros(len(series)))
@@ -98,7 +107,9 @@ def year_cost(problem, year, counts):
     if any(value > limit + 1e-10 for value, limit in at_most if None not in (value, limit)):
         return math.inf
     cost = sum(u.variable_cost_per_mwh * risk["energy"].get(u.name, 0) for u in units)
-    cost += risk["eens_mwh"] * max(problem.value_of_lost_load, *(u.variable_cost_per_mwh for u in problem.units))
+    cost += risk["eens_mwh"] * max(
+        problem.value_of_lost_load, *(u.variable_cost_per_mwh for u in problem.units)
+    )
     cost += sum(p.fixed_cost_per_kw_year * 1000 * p.unit.capacity_mw * p.unit.count for p in plants)
     for c, n in built:
         annuity = r / (1 - (1 + r) ** -c.lifetime_years) if r else 1 / c.lifetime_years

@@ -18,7 +18,9 @@ PROFILES = {
 
 def write_case(folder, rest, sizes=None):
     """The 73 thermal units, and the four profiles at `sizes` MW. `rest` continues the [load] section."""
-    shares = {name: pd.read_csv(SERIES / file).iloc[:, 4:].sum(axis=1) / mw for name, (file, mw) in PROFILES.items()}
+    shares = {
+        name: pd.read_csv(SERIES / file).iloc[:, 4:].sum(axis=1) / mw for name, (file, mw) in PROFILES.items()
+    }
     pd.DataFrame(shares).to_csv(folder / "profiles.csv", index=False)
     gen = pd.read_csv(DATA / "SourceData/gen.csv")
     gen = gen[gen["Unit Type"].isin(["CT", "CC", "STEAM", "NUCLEAR"])]
@@ -52,7 +54,13 @@ def write_case(folder, rest, sizes=None):
 
 
 def _candidate(name, fuel, mw, capital, life, fixed, most, yearly, **more):
-    row = {"name": name, "fuel": fuel, "capacity_mw": mw, "capital_cost_per_kw": capital, "lifetime_years": life}
+    row = {
+        "name": name,
+        "fuel": fuel,
+        "capacity_mw": mw,
+        "capital_cost_per_kw": capital,
+        "lifetime_years": life,
+    }
     row |= {"fixed_cost_per_kw_year": fixed, "max_units": most, "max_units_per_year": yearly} | more
     return "[[candidates]]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in row.items())
 
@@ -75,8 +83,32 @@ capital_cost_factor = { solar = { 2027 = 1, 2046 = 0.6 }, storage = { 2027 = 1, 
 lole_days = 0.1
 max_emissions_t = { 2027 = 12e6, 2046 = 4e6 }
 """
-    rest += _candidate("Gas turbine", "gas", 200, 900, 30, 14, 20, 4, variable_cost_per_mwh=44, emission_t_per_mwh=0.53, **gas)
-    rest += _candidate("Combined cycle", "gas", 400, 1250, 30, 24, 10, 2, variable_cost_per_mwh=27, emission_t_per_mwh=0.34, **gas)
+    rest += _candidate(
+        "Gas turbine",
+        "gas",
+        200,
+        900,
+        30,
+        14,
+        20,
+        4,
+        variable_cost_per_mwh=44,
+        emission_t_per_mwh=0.53,
+        **gas,
+    )
+    rest += _candidate(
+        "Combined cycle",
+        "gas",
+        400,
+        1250,
+        30,
+        24,
+        10,
+        2,
+        variable_cost_per_mwh=27,
+        emission_t_per_mwh=0.34,
+        **gas,
+    )
     rest += _candidate("Wind", "wind", 500, 1600, 25, 35, 20, 2, profile="profiles.csv:wind")
     rest += _candidate("Solar", "solar", 500, 1100, 25, 18, 24, 3, profile="profiles.csv:pv")
     rest += _candidate("Battery", "storage", 250, 1100, 15, 15, 16, 3, **store)

@@ -70,7 +70,9 @@ def random_problem(seed, kind="thermal"):
         capital = (400 + 9000 / unit.variable_cost_per_mwh**0.7) * rng.uniform(0.7, 1.3) * days / 365
         most = rng.randint(2, 3) if tiny else rng.randint(5, 14)
         first, yearly = rng.choice([None, None, None, 2032]), rng.choice([None, None, 1, 2, 4])
-        candidates.append(Candidate(unit, capital, rng.choice([3, 20, 40]), 10 * days / 365, first, most, yearly))
+        candidates.append(
+            Candidate(unit, capital, rng.choice([3, 20, 40]), 10 * days / 365, first, most, yearly)
+        )
     if kind == "thermal" and rng.random() < 0.5:
         shape = Load.curves(1, [1, rng.uniform(0.5, 0.9)], [1, 0.6, rng.uniform(0.3, 0.6)])
     else:
@@ -96,16 +98,22 @@ def with_hydro(rng, problem, sizes, days):
     def hydro(name):
         unit = replace(random_unit(rng, name, sizes), variable_cost_per_mwh=rng.choice([0, 8]))
         full = unit.capacity_mw * 24 * days
-        return replace(unit, energy_limit=EnergyLimit((full * rng.uniform(0.01, 0.2), full * 0.5), (0.3, 0.7)))
+        return replace(
+            unit, energy_limit=EnergyLimit((full * rng.uniform(0.01, 0.2), full * 0.5), (0.3, 0.7))
+        )
 
     new = (Candidate(hydro("new dam"), rng.uniform(10, 40), 40, max_units=3),) * (rng.random() < 0.5)
-    return replace(problem, plants=(*problem.plants, Plant(hydro("dam"))), candidates=problem.candidates + new)
+    return replace(
+        problem, plants=(*problem.plants, Plant(hydro("dam"))), candidates=problem.candidates + new
+    )
 
 
 def with_maintenance(rng, problem, sizes, days):
     def planned(row, dated):
         starts = tuple(rng.randint(1, 4) for _ in range(row.unit.count)) if dated else ()
-        return replace(row, unit=replace(row.unit, maintenance=Maintenance(1, starts) if rng.random() < 0.6 else None))
+        return replace(
+            row, unit=replace(row.unit, maintenance=Maintenance(1, starts) if rng.random() < 0.6 else None)
+        )
 
     plants = tuple(planned(plant, rng.random() < 0.5) for plant in problem.plants)
     return replace(problem, plants=plants, candidates=tuple(planned(c, False) for c in problem.candidates))
@@ -113,7 +121,9 @@ def with_maintenance(rng, problem, sizes, days):
 
 def with_renewables(rng, problem, sizes, days):
     noise = np.random.default_rng(rng.randrange(2**32))
-    sun = np.maximum(0, -np.cos((np.arange(24 * days) + 0.5) * np.pi / 12)) * noise.uniform(0.4, 1, days).repeat(24)
+    sun = np.maximum(0, -np.cos((np.arange(24 * days) + 0.5) * np.pi / 12)) * noise.uniform(
+        0.4, 1, days
+    ).repeat(24)
     wind, size = noise.random(4 * days).repeat(6) ** 2, round(problem.years[0].load.peak_mw / 4)
     battery = Unit("battery", max(1, size // 3), 0.02, 1, 0, storage=Storage(rng.choice([2, 4]), 0.85))
     new = [
@@ -121,12 +131,16 @@ def with_renewables(rng, problem, sizes, days):
         (Unit("wind", size, 0, 1, rng.choice([0, 3]), renewable=True, profile=wind), 1200, 4),
         (battery, 500, 3),
     ]
-    candidates = tuple(Candidate(u, cost * rng.uniform(0.4, 1.2) * days / 365, 20, max_units=n) for u, cost, n in new)
+    candidates = tuple(
+        Candidate(u, cost * rng.uniform(0.4, 1.2) * days / 365, 20, max_units=n) for u, cost, n in new
+    )
     old = [replace(u, name=f"old {u.name}") for u, _, _ in new if rng.random() < 0.25]
     years, cap, share = [], rng.choice([None, 0.55, 0.4]), rng.choice([None, None, 0.15])
     for n, year in enumerate(problem.years):
         limits = {"max_emissions_t": cap and cap * year.load.demand_mwh, "min_renewable_share": share}
         criteria = replace(year.criteria, max_reserve_margin=None, **limits)
-        years.append(replace(year, criteria=criteria, carbon_price_per_t=15 * n, capital_cost_factor={"solar": 0.9**n}))
+        years.append(
+            replace(year, criteria=criteria, carbon_price_per_t=15 * n, capital_cost_factor={"solar": 0.9**n})
+        )
     plants = (*problem.plants, *map(Plant, old))
     return replace(problem, years=tuple(years), plants=plants, candidates=problem.candidates + candidates)

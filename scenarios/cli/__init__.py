@@ -1,5 +1,6 @@
 """The command line: parse, run, and turn whatever goes wrong into a message and an exit status."""
 
+import gc
 import io
 import os
 import sys
@@ -20,6 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    gc.set_threshold(50_000)  # imports make many objects and little garbage
     try:
         from scenarios.cli.commands import run
 

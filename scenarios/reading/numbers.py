@@ -11,6 +11,7 @@ _NUMBER = re.compile(
     r"[$€£¥₩฿]? ?(?P<sign>[-+\u2212]?)[$€£¥₩฿]?(?P<digits>[.,]?\d(?:[\d.,' \u2019]*[\d.])?)"
     r"(?P<power>[eE][-+]?\d+)? ?(?P<unit>%|[$€£¥₩฿]|[A-Za-z]{1,5})?"
 )
+_PLAIN = re.compile(r"\d{1,20}|0\.\d{1,30}|\d{1,20}\.(?:\d\d?|\d{4,30})")  # the same in every convention
 _FORMS = {
     point: re.compile(
         rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}' \u2019]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})(?:[{point}]\d*)?"
@@ -57,6 +58,8 @@ class Numbers:
         """`scale` comes from the header's unit. A unit in the cell, one of `units`, replaces it."""
         if isinstance(cell, float):
             return _scaled(cell, scale)
+        if _PLAIN.fullmatch(cell):
+            return _scaled(float(cell), scale)
         match = _NUMBER.fullmatch(cell) if len(cell) <= 60 else None
         points = _points(match["digits"]) if match else ""
         if not match or not points:
