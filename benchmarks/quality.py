@@ -1,39 +1,34 @@
 """The loop against the exact method, on 100 seeded random cases of each kind that have a plan."""
 
-import itertools
+from contextlib import suppress
 from pathlib import Path
 
 import planner
 from tests.random_cases import random_problem, without_enumeration
 
 
+def alone(problem: planner.Problem) -> planner.Result | None:
+    with without_enumeration(), suppress(planner.NoPlanFoundError):
+        return planner.plan(problem)
+    return None
+
+
 def run(folder: Path) -> None:
     for kind, count in (("thermal", 100), ("hydro", 30), ("maintenance", 30), ("renewables", 30)):
-        outcomes, impossible = {"as shipped": [], "cuts and polish alone": []}, 0
-        for seed in itertools.count():
-            problem = random_problem(seed, kind)
-            exact, shipped = planner.plan(problem, "exact"), planner.plan(problem)
-            with without_enumeration():
-                alone = planner.plan(problem)
-            for results, result in zip(outcomes.values(), (shipped, alone), strict=True):
-                if (result.status == "infeasible") != (exact.status == "infeasible"):
-                    raise SystemExit(f"{kind} {seed}: {result.status} against {exact.status}")
-                if exact.total_cost:
-                    results.append(
-                        (
-                            result.total_cost / exact.total_cost - 1,
-                            result.gap,
-                            result.lower_bound / exact.total_cost,
-                        )
-                    )
-            impossible += exact.status == "infeasible"
-            if seed + 1 - impossible == count:
-                break
-        for name, results in outcomes.items():
-            extra, gaps, bounds = zip(*results, strict=True)
+        cases = []
+        while sum(exact.status == "optimal" for _, exact in cases) < count:
+            problem = random_problem(len(cases), kind)
+            cases.append((problem, planner.plan(problem, "exact")))
+        for name, method in (("as shipped", planner.plan), ("cuts and polish alone", alone)):
+            pairs = [(method(problem), exact.total_cost) for problem, exact in cases]
+            wrong = sum((found.status == "infeasible") != (least is None) for found, least in pairs if found)
+            solved = [(found, least) for found, least in pairs if found and least and found.total_cost]
+            extra = [found.total_cost / least - 1 for found, least in solved]
+            gaps = sorted(found.gap for found, _ in solved)
+            wrong += sum(found.lower_bound > least * (1 + 1e-9) for found, least in solved)
             print(
-                f"{kind}, {name}: {sum(x < 1e-9 for x in extra)} of {count} optimal, worst {max(0, *extra):+.3%}; gap at most "
-                f"{max(gaps):.2%}, median {sorted(gaps)[count // 2]:.2%}; {sum(b > 1 + 1e-9 for b in bounds)} false bounds; "
-                f"{impossible} impossible cases agreed",
+                f"{kind}, {name}: {sum(x < 1e-9 for x in extra)} of {count} optimal, worst {max(0, *extra):+.3%}; "
+                f"gap at most {gaps[-1]:.2%}, median {gaps[len(gaps) // 2]:.2%}; {len(cases) - count} impossible "
+                f"cases too; {sum(not found for found, _ in pairs)} left undecided; {wrong} false claims",
                 flush=True,
             )

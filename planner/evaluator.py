@@ -93,6 +93,7 @@ def _physical(horizon: Horizon, stage: Stage, counts: Ints, added: Ints, outcome
         reserve_margin=installed / stage.load.peak_mw - 1,
         additions={name: units for name, units in zip(names, added.tolist(), strict=True) if units},
         lole_days=outcome.lole_days,
+        lole_days_riskiest_hour=outcome.lole_days_riskiest_hour,
         lole_hours=outcome.lole_hours,
         lolp=outcome.lolp,
         eens_mwh=outcome.eens_mwh,
@@ -117,19 +118,32 @@ def _physical(horizon: Horizon, stage: Stage, counts: Ints, added: Ints, outcome
 
 def _approximations(horizon: Horizon) -> list[str]:
     units = horizon.problem.units
-    labels = {
-        f"unit sizes are split between the levels of a {horizon.step_mw:g} MW grid, keeping their means; "
-        "every figure and bound is for that grid": not fits_grid(units, horizon.step_mw),
-        "storage follows a daily cycle against the forecast net load, and its outages only scale it down; "
-        "check the plan with assess --monte-carlo": any(unit.storage for unit in units),
-        "the outage rate of a unit with a profile only scales its output down": any(
-            unit.profile is not None and unit.can_fail for unit in units
+    grid = f"{horizon.step_mw:g} MW"
+    labels = [
+        (
+            not fits_grid(units, horizon.step_mw),
+            f"unit sizes are split between the levels of a {grid} grid, keeping their means; "
+            "every figure and bound is for that grid",
         ),
-        "new units have no maintenance dates; each is out in any week of the low season with equal chance": any(
-            candidate.unit.maintenance for candidate in horizon.problem.candidates
+        (
+            any(unit.storage for unit in units),
+            "storage follows a daily cycle against the forecast net load, and its outages only scale it "
+            "down; every figure and bound is for that dispatch, so check it with assess --monte-carlo",
         ),
-    }
-    return [f"Approximation: {label}." for label, applies in labels.items() if applies]
+        (
+            any(unit.profile is not None and unit.can_fail for unit in units),
+            "the outage rate of a unit with a profile only scales its output down",
+        ),
+        (
+            any(candidate.unit.maintenance for candidate in horizon.problem.candidates),
+            "new units have no maintenance dates; each is out in any low-load week with equal chance",
+        ),
+        (
+            any(unit.maintenance for unit in units) and any(unit.energy_limit for unit in units),
+            f"limited energy is shared between maintenance periods to within one step of {grid}",
+        ),
+    ]
+    return [f"Approximation: {label}." for applies, label in labels if applies]
 
 
 def _beyond_limits(horizon: Horizon, plan: Ints, added: Ints) -> list[str]:

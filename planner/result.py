@@ -20,6 +20,7 @@ class YearResult:
     reserve_margin: float
     additions: dict[str, int]
     lole_days: float | None
+    lole_days_riskiest_hour: float | None
     lole_hours: float | None
     lolp: float | None
     eens_mwh: float | None

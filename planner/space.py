@@ -65,6 +65,7 @@ def build_space(horizon: Horizon) -> Space:
             if ratio.name == "max_reserve_margin":
                 room = np.floor(np.clip(ratio.at_least / ratio.weights, 0, UNLIMITED))
                 high[y] = np.minimum(high[y], room.astype(np.int64))
+    high = np.maximum.accumulate(high)  # so that a later, lower ceiling is blamed in its own year
     for i, candidate in enumerate(horizon.problem.candidates):
         if all(
             high[y, i] * candidate.unit.capacity_mw <= s.load.top_mw for y, s in enumerate(horizon.stages)

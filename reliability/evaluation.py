@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliability.arrays import Floats
-from reliability.frequency import frequency_obstacle, loss_frequency
+from reliability.frequency import frequency_obstacle, loss_frequency, riskiest_hour_days
 from reliability.grid import (
     capacity_distribution,
     chance_below,
@@ -45,6 +45,7 @@ class Evaluation(Risk):
     """Risk, with each row's expected energy. A store's energy is its output less its charging."""
 
     lolf_per_year: float | None = None
+    lole_days_riskiest_hour: float | None = None
     energy_mwh: dict[str, float] | None = None
     production_cost: float | None = None
     emissions_t: float | None = None
@@ -138,12 +139,14 @@ def evaluate(units: Sequence[Unit], load: Load, step_mw: float | None = None) ->
     frequency = None if frequency_obstacle(fleet, load) else loss_frequency(fleet, load, left, step)
     if not indices.demand_mwh:
         return Evaluation(**vars(indices), lolf_per_year=frequency)
+    reshaped = not all(unit.on_grid for unit in fleet)
     charged = left.net.charged_mwh if left.net else {}
     priced = all(unit.variable_cost_per_mwh is not None for unit in fleet)
     other = sum(output[unit.name] for unit in fleet if not (unit.renewable or unit.storage))
     return Evaluation(
         **vars(indices),
         lolf_per_year=frequency,
+        lole_days_riskiest_hour=riskiest_hour_days(fleet, load, left, step) if reshaped else None,
         energy_mwh={name: mwh - charged.get(name, 0.0) for name, mwh in output.items()},
         production_cost=sum((u.variable_cost_per_mwh or 0) * output[u.name] for u in fleet)
         if priced

@@ -142,7 +142,17 @@ def capacity_distribution(units: Iterable[Unit], step_mw: float, length: int | N
     """The probability of each level of available capacity."""
     distribution = np.ones(1)
     for unit in sorted(units, key=lambda unit: unit.capacity_mw):  # small first keeps the array short
-        distribution = spread(distribution, kernel_of(unit, step_mw), length, unit.count)
+        steps, count, out = unit.capacity_mw / step_mw, unit.count, unit.forced_outage_rate
+        reach = count * round(steps)
+        if unit.derated_rate or unit.planned_outage_rate or steps != round(steps) or reach > 100_000:
+            distribution = spread(distribution, kernel_of(unit, step_mw), length, count)
+            continue
+        # The usual two-state row, in one step: row k of the view is the distribution with k units out.
+        size = len(distribution) + reach if length is None else min(len(distribution) + reach, length)
+        padded = np.zeros(size + reach)
+        padded[reach : reach + len(distribution)] = distribution
+        view = np.ndarray((count + 1, size), np.float64, padded, strides=(8 * round(steps), 8))
+        distribution = np.einsum("k,kx->x", _binomial(1 - out, out, count), view)
     return distribution
 
 

@@ -140,10 +140,13 @@ def _shave(curves: Floats, unit: Unit, parts: list[Period], step_mw: float) -> F
             [fold(c, kernel_of(u, step_mw), count=u.count) for c, u in zip(curves, present, strict=True)]
         )
         needed = saved[:, ENERGY].sum(axis=0)
-        share = np.zeros((3, len(needed)))
+        curves = curves.copy()
         for energy, probability in zip(limit.energy_mwh, limit.probabilities, strict=True):
-            enough = needed <= energy * (1 + 1e-12)
-            share[:ENERGY] += probability * enough
-            share[ENERGY] += probability * np.divide(energy, needed, np.ones(len(needed)), where=~enough)
-        curves = np.maximum(curves - share * saved, 0)
+            level = int(np.argmax(needed <= energy * (1 + 1e-12)))  # the water lasts for all load above it
+            curves[:, :, level:] -= probability * saved[:, :, level:]
+            if level:  # below it, only the energy falls: by all the water, period by period
+                above, below = saved[:, ENERGY, level], saved[:, ENERGY, level - 1]
+                part = (energy - needed[level]) / (needed[level - 1] - needed[level])
+                curves[:, ENERGY, :level] -= probability * (above + part * (below - above))[:, None]
+        curves = np.maximum(curves, 0)
     return curves

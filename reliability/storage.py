@@ -36,6 +36,11 @@ def dispatch(net_mw: Floats, most_mw: Floats, power_mw: float, storage: Storage)
     filled = stored(
         lowest_level(lambda level: stored(level).sum(axis=0) - needed, load.min(axis=0), peak.clip(0))
     )
+    # The levels are found only closely, so trim the larger side until each day balances.
+    offered = filled.sum(axis=0)
+    moved = np.minimum(needed, offered)
+    filled *= moved / np.maximum(offered, 1e-300)
+    shaved *= moved / np.maximum(needed, 1e-300)
     change = _within_capacity((filled - shaved).T.ravel(), energy_mwh)
     return np.where(change > 0, -change / efficiency, -change)
 
@@ -53,7 +58,7 @@ def lowest_level(surplus: Callable[[Floats], Floats], low: Floats, high: Floats)
 def _within_capacity(wanted: Floats, energy_mwh: float) -> Floats:
     """The changes of charge that keep it from 0 to `energy_mwh`, the series ending as it began."""
     # Each hour maps charge s to clip(s + shift, low, high). Such maps compose, so doubling finds them all.
-    shift, low, high = wanted.copy(), np.zeros(len(wanted)), np.full(len(wanted), energy_mwh)
+    shift, low, high = wanted.copy(), np.zeros(len(wanted)), np.full(len(wanted), float(energy_mwh))
     span = 1
     while span < len(wanted):
         after = shift[span:], low[span:], high[span:]

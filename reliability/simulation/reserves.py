@@ -32,7 +32,7 @@ def support_mw(units: Sequence[Unit], shortfall: Floats, generator: np.random.Ge
     stores = sorted(((unit, unit.storage) for unit in units if unit.storage), key=lambda pair: -pair[1].hours)
     if not stores:
         return support
-    full = np.array([[unit.capacity_mw * unit.count * store.hours] for unit, store in stores])
+    full = np.array([[unit.capacity_mw * unit.count * store.hours] for unit, store in stores], dtype=float)
     power = np.array([power_mw(unit) for unit, _ in stores])
     ready = np.minimum(power, full[:, :, None])
     charge, hour = full.repeat(samples, axis=1), 0

@@ -9,8 +9,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Fiel
 from pydantic.fields import FieldInfo
 
 from scenarios.errors import Findings, shown, suggestion
+from scenarios.reading.cells import clean
 from scenarios.reading.headers import Column
-from scenarios.reading.sheet import clean
 
 _TAGS = ("one value", "a list", "by year")
 

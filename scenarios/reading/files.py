@@ -82,7 +82,7 @@ class Files:
 
     def find(self, name: str) -> Path:
         if "\0" in name or not name.strip():
-            raise InputError(f"{name!r} is not a file name; give a path")
+            raise InputError(f"{self.folders[0]}: {name!r} is not a file name; give a path")
         paths = [folder / name.replace("\\", "/") for folder in self.folders]
         return next((found for path in paths if (found := _existing(path))), paths[0])
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from scenarios.errors import nearest
-from scenarios.reading.sheet import Cell
+from scenarios.reading.cells import Cell
 
 POWER = {"mw": 1.0, "mwe": 1.0, "kw": 1e-3, "gw": 1e3}
 SHARE = {"percent": 0.01, "pct": 0.01, "pu": 1.0, "p_u": 1.0, "share": 1.0, "fraction": 1.0}

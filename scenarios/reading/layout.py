@@ -9,10 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from scenarios.errors import Findings, InputError, shown
+from scenarios.reading.cells import Cell
 from scenarios.reading.headers import normalise, text_of
 from scenarios.reading.numbers import looks_numeric
 from scenarios.reading.records import is_remark, is_total
-from scenarios.reading.sheet import Cell, Sheet
+from scenarios.reading.sheet import Sheet
 from scenarios.reading.times import Minutes, is_date, is_time, minutes_of, month_number, step_of
 
 _ROLES = {
@@ -217,7 +218,7 @@ def find_layout(sheet: Sheet, findings: Findings) -> Layout:
         elif role and width > 1 and (kind == "number" or role == "month"):
             roles.setdefault(role, i)
         elif (
-            width > 1
+            i < timed[-1]
             and not values
             and start in ([str(n) for n in range(12)], [str(n) for n in range(1, 13)])
         ):

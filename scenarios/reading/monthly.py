@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from scenarios.errors import Findings, InputError, shown
+from scenarios.reading.cells import Cell
 from scenarios.reading.headers import POWER, Column, text_of
 from scenarios.reading.records import read_records
-from scenarios.reading.sheet import Cell, Sheet
+from scenarios.reading.sheet import Sheet
 from scenarios.reading.times import month_number
 
 _COLUMNS = (

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable, Mapping
 
 from scenarios.errors import shown
-from scenarios.reading.sheet import Cell, Sheet
+from scenarios.reading.cells import Cell
+from scenarios.reading.sheet import Sheet
 
 _NUMBER = re.compile(
     r"[$€£¥₩฿]? ?(?P<sign>[-+\u2212]?)[$€£¥₩฿]?(?P<digits>[.,]?\d(?:[\d.,' \u2019]*[\d.])?)"

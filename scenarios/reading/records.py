@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from scenarios.errors import Findings, InputError, shown
+from scenarios.reading.cells import Cell
 from scenarios.reading.headers import Column, Matcher, normalise, text_of
 from scenarios.reading.numbers import Numbers, looks_numeric
-from scenarios.reading.sheet import Cell, Sheet
+from scenarios.reading.sheet import Sheet
 
 _TOTAL = r"(?:sub|grand_?)?_?totals?|totale|totaal|sum|suma|summe|somme|gesamt|insgesamt|razem|итого|всего|合計|合计|总计|합계|รวม"
 _TOTAL_ROW = re.compile(

@@ -109,6 +109,7 @@ def _finish(
     """Do the jobs that are not yet in the store. Returns how many already were."""
     unique = {job.key: job for job in batch}
     due = [job for job in unique.values() if not store.is_done(job.key)]
+    undone = {job.key for job in due}
     reused, settings = len(unique) - len(due), Settings(definition.keys.gap, definition.keys.time_limit)
     progress(reused, len(unique))
 
@@ -128,7 +129,7 @@ def _finish(
             for done, (key, outcome) in enumerate(run(tasks()), start=reused + 1):
                 store.write(key, outcome)
                 progress(done, len(unique))
-    return reused
+    return len(batch) - sum(job.key in undone for job in batch)
 
 
 def _stress_test(

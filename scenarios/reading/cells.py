@@ -1,0 +1,27 @@
+"""A cell, and the limits on how many there may be."""
+
+import re
+
+from scenarios import limits
+from scenarios.errors import InputError
+
+Cell = str | float  # "" is empty; a float is a workbook's own number
+
+
+def check_size(name: str, rows: int, columns: int, cells: int) -> None:
+    for count, most, what in (
+        (rows, limits.ROWS, "rows"),
+        (columns, limits.COLUMNS, "columns"),
+        (cells, limits.CELLS, "cells"),
+    ):
+        if count > most:
+            raise InputError(f"{name}: over the limit of {most:,} {what}; keep only what the case needs")
+
+
+def clean(text: str) -> str:
+    """Text without the spaces, line breaks and invisible marks that nobody means."""
+    if text.isascii() and text.isprintable() and "  " not in text:
+        return text.strip()
+    return " ".join(
+        re.sub("[\x00-\x1f\x7f-\x9f]", " ", re.sub("[\u200b\u200e\u200f\ufeff]", "", text)).split()
+    )
