@@ -24,7 +24,7 @@ def theirs(units: list[Unit], load: Load, years: int) -> float:
 
     builder = EnergySystemBuilder()
     builder.add_unit(DemandUnit(0, series(load.series_mw)))
-    for number, unit in enumerate((unit for unit in units for _ in range(unit.count)), start=1):
+    for number, unit in enumerate((row for row in units for _ in range(row.count)), start=1):
         builder.add_unit(
             StochasticUnit(
                 number, unit.capacity_mw, series(unit.capacity_mw), series(unit.forced_outage_rate)

@@ -21,7 +21,8 @@ def run(folder: Path) -> None:
         done = firmplan("plan", case, "--json", repeats=3)
         cost, gap, saving = done.data["total_cost"], done.data["gap"], done.data["saving"]["share"]
         print(
-            f"{Path(case).name}: {done}; {done.data['status']}, {cost / known - 1:+.1e} from the known cost, gap {gap:.3%}, saving {saving:.2%}"
+            f"{Path(case).name}: {done}; {done.data['status']}, "
+            f"{cost / known - 1:+.1e} from the known cost, gap {gap:.3%}, saving {saving:.2%}"
         )
     print(f"--help: {firmplan('--help', repeats=5)}")
     case = copy_example("rts-growth", folder) / "case.toml"

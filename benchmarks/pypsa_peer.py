@@ -96,7 +96,8 @@ def run(folder: Path) -> None:
         seconds, solving, plan = solve(case.problem, margin)
         priced = scenarios.assess(case, plan)
         print(
-            f"PyPSA at {margin:.0%}: {seconds:.1f} s without imports ({solving:.1f} s solving), {seconds / ours.seconds:.1f} times "
+            f"PyPSA at {margin:.0%}: {seconds:.1f} s without imports ({solving:.1f} s solving), "
+            f"{seconds / ours.seconds:.1f} times "
             f"as long; worst LOLE {max(year['lole_days'] for year in priced['years']):.3f} days, "
             f"cost {priced['total_cost'] / ours.data['total_cost'] - 1:+.2%}"
         )

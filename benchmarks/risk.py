@@ -32,6 +32,7 @@ def run(folder: Path) -> None:
             best_of(30, partial(side, rows, load_mw)) for side in (ours, theirs)
         )
         print(
-            f"{times} x RTS-79: {own * 1e3:.2f} ms against {peer * 1e3:.1f} ms, {peer / own:.0f} times as fast; "
+            f"{times} x RTS-79: {own * 1e3:.2f} ms against {peer * 1e3:.1f} ms, "
+            f"{peer / own:.0f} times as fast; "
             "LOLE {:.6g} h and EENS {:.6g} MWh against {:.6g} and {:.6g}".format(*own_values, *peer_values)
         )

@@ -19,7 +19,8 @@ def check(case: str | Path, result: dict, years: tuple[int, ...]) -> None:
                 "Battery"
             ]
             print(
-                f"  {row['year']}, {stored:.0f} MW of batteries, {row['index']}: planned {row['analytic']:.3g}, simulated "
+                f"  {row['year']}, {stored:.0f} MW of batteries, {row['index']}: "
+                f"planned {row['analytic']:.3g}, simulated "
                 f"{row['simulated']:.3g} +- {row['standard_error']:.2g} {row['verdict'] or ''}",
                 flush=True,
             )
@@ -39,6 +40,7 @@ def run(folder: Path) -> None:
             if name in {c["name"] for c in done.data["inputs"]["candidates"]}
         }
         print(
-            f"{'RTS-GMLC' if isinstance(case, Path) else case}: {done}; gap {done.data['gap']:.2%}; MW built {json.dumps(built)}"
+            f"{'RTS-GMLC' if isinstance(case, Path) else case}: {done}; gap {done.data['gap']:.2%}; "
+            f"MW built {json.dumps(built)}"
         )
         check(case, done.data, years)

@@ -61,7 +61,8 @@ def run(folder: Path) -> None:
         runs.append(done := firmplan("plan", case, "--json"))
         base = runs[-2] if "fractional" in name else runs[0]
         print(
-            f"{name}: {done}; {done.seconds / base.seconds:.1f} x time, {done.megabytes / base.megabytes:.1f} x memory; "
+            f"{name}: {done}; {done.seconds / base.seconds:.1f} x time, "
+            f"{done.megabytes / base.megabytes:.1f} x memory; "
             f"gap {done.data['gap']:.2%}, grid {done.data['grid_step_mw']:g} MW",
             flush=True,
         )

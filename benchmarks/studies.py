@@ -18,14 +18,16 @@ def run(folder: Path) -> None:
     one, two = (firmplan("study", study, "--jobs", jobs, "--json") for jobs in (1, 2))
     same = one.data["runs"] == two.data["runs"]
     print(
-        f"60 optimised runs: {one.seconds:.1f} s on one core, {two.seconds:.1f} s on two: {one.seconds / two.seconds:.2f} times; same results: {same}"
+        f"60 optimised runs: {one.seconds:.1f} s on one core, {two.seconds:.1f} s on two: "
+        f"{one.seconds / two.seconds:.2f} times; same results: {same}"
     )
     for count in (100, 1000):
         study = write_study(
             folder / "many.toml", "starter", "greedy", "load.growth", [n / count / 20 for n in range(count)]
         )
         print(
-            f"{count} small runs, saved with the report: {firmplan('study', study, '--jobs', 1, '--out', folder / str(count))}"
+            f"{count} small runs, saved with the report: "
+            f"{firmplan('study', study, '--jobs', 1, '--out', folder / str(count))}"
         )
     for name in ("myanmar-2004", "thailand-1993"):
         print(f"study {name}: {firmplan('study', name).seconds:.1f} s")

@@ -69,7 +69,8 @@ def analyse(horizon: Horizon, plan: Ints, result: Result, wanted: Analyses) -> R
     if wanted.analytic:
         notes.append("Approximation: the analytic figures are Gaussian; the exact ones decide the criteria.")
     notes += [
-        f"Monte Carlo: {row['criterion']} FAILS in {row['year']}, with {row['index']} at {row['simulated']:.4g} "
+        f"Monte Carlo: {row['criterion']} FAILS in {row['year']}, "
+        f"with {row['index']} at {row['simulated']:.4g} "
         f"± {row['standard_error']:.2g} against a limit of {row['limit']:.4g}."
         for row in tables.get("monte_carlo", [])
         if row["verdict"] == "fails"

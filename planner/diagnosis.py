@@ -63,12 +63,12 @@ def impossible(
 def other_criteria(horizon: Horizon, y: int, criterion: Ratio | Measured, counts: Ints) -> list[str]:
     """What else holds a fleet back: ceilings that one more unit would break, else all other criteria."""
     stage = horizon.stages[y]
-    tight = [
+    tight: list[Ratio | Measured] = [
         ratio
         for ratio in stage.ratios
         if ratio is not criterion and (ratio.weights @ counts + ratio.weights < ratio.at_least).any()
     ]
-    rest = [each for each in (*stage.ratios, *stage.limits) if each is not criterion]
+    rest = [each for each in stage.criteria if each is not criterion]
     names = [
         f"{each.name} at {'most' if each.at_most else 'least'} {each.target:g}" for each in tight or rest
     ]

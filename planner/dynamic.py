@@ -75,7 +75,7 @@ def cheapest_path(horizon: Horizon, space: Space, penalty: float | None = None) 
     before = np.zeros((2, horizon.shape[1]), dtype=np.int64)
     tables = []
     for y in range(len(low)):
-        reached = _advance(horizon, value, *before, low[y], high[y], space.most_added[y])
+        reached = _advance(horizon, value, before[0], before[1], low[y], high[y], space.most_added[y])
         value = _year_costs(horizon, y, low[y], high[y], penalty)
         value += reached
         least = float(value.min())

@@ -35,6 +35,10 @@ class Stage:
         measures = [running_cost(self.value_of_lost_load), *(each.limit.measure for each in self.limits)]
         return Expansion(self.existing, self.candidates, self.load, self.step_mw, measures, self.pause)
 
+    @property
+    def criteria(self) -> list[Ratio | Measured]:
+        return [*self.ratios, *self.limits]
+
     def fleet(self, counts: Ints) -> list[Unit]:
         built = zip(self.candidates, counts.tolist(), strict=True)
         return [*self.existing, *(replace(unit, count=count) for unit, count in built)]

@@ -3,8 +3,6 @@
 import math
 from typing import NoReturn
 
-import numpy as np
-
 from planner.arrays import Ints
 from planner.cutting import Cutter
 from planner.diagnosis import impossible, other_criteria
@@ -114,16 +112,12 @@ class _Loop:
         return plan
 
     def polish(self, proposal: Ints | None, relaxed: Solution) -> None:
-        best = self.search.plan
+        search, best = self.search, self.search.plan
         if proposal is not None:
-            polish(self.search, self.model.space, proposal, relaxed.point)
-        if (
-            best is not None
-            and self.search.plan is best
-            and not self.rough
-            and not np.array_equal(best, proposal)
-        ):
-            polish(self.search, self.model.space, best, relaxed.point)
+            polish(search, self.model.space, proposal, relaxed.point)
+        # If that did not beat a rule's plan, the better start is the rule's.
+        if best is not None and search.plan is best and not self.rough:
+            polish(search, self.model.space, best, relaxed.point)
         self.log("polish")
 
     def tighten(self, round_: int) -> None:
@@ -153,7 +147,7 @@ class _Loop:
         """The valid cuts leave no plan: find the first year and criterion whose cuts do that."""
         model = self.model
         rows = model.drop(lambda row: row.criterion is not None)
-        tests = [(y, each) for y, s in enumerate(self.horizon.stages) for each in (*s.ratios, *s.limits)]
+        tests = [(y, each) for y, s in enumerate(self.horizon.stages) for each in s.criteria]
 
         def impose(count: int) -> None:
             model.drop(lambda row: row.criterion is not None)

@@ -1,4 +1,4 @@
-"""Indices that depend on the order of the hours, above all how often load is lost (Kyaw, eq. 3.13 to 3.16)."""
+"""Indices that depend on the order of the hours, above all loss frequency (Kyaw, eq. 3.13 to 3.16)."""
 
 from collections.abc import Sequence
 

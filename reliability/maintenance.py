@@ -49,9 +49,9 @@ def periods(units: Sequence[Unit], load: Load) -> list[Period]:
     weeks = int(week_of_hour.max()) + 1
     # Dated units count one by one, because each has an energy limit of its own.
     plans = [
-        replace(plan, start_weeks=starts)
+        replace(plan, start_weeks=plan.start_weeks[copy : copy + 1])
         for plan in planned.values()
-        for starts in [(start,) for start in plan.start_weeks] or [()]
+        for copy in range(len(plan.start_weeks) or 1)
     ]
     alike: dict[tuple[float, ...], list[int]] = {}
     for week in range(weeks):

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reliability.arrays import Floats
 from reliability.grid import points_below
 
 
-def _from_the_top(values: Floats) -> Floats:
+def _from_the_top(values: ArrayLike) -> Floats:
     # Summing the small tail first keeps its relative precision.
-    return np.cumsum(values[::-1])[::-1]
+    return np.cumsum(np.flip(values), dtype=np.float64)[::-1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +26,12 @@ class Levels:
         below = points_below(self.mw, step_mw)
         excess = self.mw - (below - 1) * step_mw
         if isinstance(self.time, float):
-            time = np.bincount(below, minlength=length + 1) * self.time
+            above = _from_the_top(np.bincount(below, minlength=length + 1)[1:] * self.time)
         else:
-            time = np.bincount(below, self.time, length + 1).astype(np.float64, copy=False)
-        above = _from_the_top(time[1:])
-        slices = np.bincount(below, excess * self.time, length + 1)[1:]
+            above = _from_the_top(np.bincount(below, self.time, length + 1)[1:])
+        slices = np.asarray(np.bincount(below, excess * self.time, length + 1)[1:], dtype=np.float64)
         slices[:-1] += step_mw * above[1:]
-        return above, _from_the_top(slices.astype(np.float64, copy=False))
+        return above, _from_the_top(slices)
 
     def segments(self) -> tuple[Floats, Floats, Floats]:
         """(start MW, end MW, time) of each piece of the duration curve, highest first."""

@@ -96,7 +96,7 @@ def compare(
 def forecast(
     monthly_peaks: Source, to: int, confidence: float = 0.95, *, decimal: str | None = None
 ) -> Output:
-    """Forecast each month after a history of peaks, to the end of the year `to`. The confidence is one-sided."""
+    """Forecast each month after a history of peaks, through the year `to`. The confidence is one-sided."""
     reference = os.fspath(monthly_peaks)
     if not Path(reference).suffix:
         reference = str(locate(reference, "monthly-peaks.csv"))

@@ -48,7 +48,8 @@ def write_case(folder, rest, sizes=None):
         for name, (_, mw) in PROFILES.items()
     ]
     pd.concat([pd.DataFrame(thermal), pd.DataFrame(variable)]).to_csv(folder / "units.csv", index=False)
-    case = f'currency = "USD"\nunits = "units.csv"\n[load]\nhourly = {json.dumps(LOAD.as_posix())}\ncolumns = "sum"\n'
+    case = 'currency = "USD"\nunits = "units.csv"\n[load]\ncolumns = "sum"\n'
+    case += f"hourly = {json.dumps(LOAD.as_posix())}\n"
     (folder / "case.toml").write_text(case + rest)
     return folder / "case.toml"
 

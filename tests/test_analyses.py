@@ -127,9 +127,18 @@ def test_a_case_takes_peaks_and_a_widening_uncertainty_from_a_history():
 
 
 def test_every_further_table_is_reachable_from_the_command_line(firmplan, tmp_path):
-    flags = "--outage-table --frequency --marginal --capacity-credit --carrying-capability --analytic --monte-carlo"
+    flags = "--outage-table --frequency --marginal --capacity-credit --carrying-capability --analytic"
     done = firmplan(
-        "assess", "rts-growth", "--year", 2027, *flags.split(), "200", "--json", "--out", tmp_path
+        "assess",
+        "rts-growth",
+        "--year",
+        2027,
+        *flags.split(),
+        "--monte-carlo",
+        200,
+        "--json",
+        "--out",
+        tmp_path,
     )
     tables = done.data["tables"]
     assert len(tables) == 7

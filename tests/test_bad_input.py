@@ -31,7 +31,8 @@ def test_every_problem_is_listed_at_once(firmplan, tmp_path):
     )
     assert (done.status, done.out) == (2, "")
     for expected in (
-        "units.csv, row 2 (A), forced_outage_rate: 8 is too high for a share from 0 to 1; if that is per cent, write 0.08",
+        "units.csv, row 2 (A), forced_outage_rate: 8 is too high for a share from 0 to 1; "
+        "if that is per cent, write 0.08",
         "units.csv, row 3, capacity_mw: 'NaN' is not a number",
         "units.csv, row 5 (C): duplicate name 'C'",
         "units.csv, row 6 (D), capacity_mw: missing",

@@ -14,7 +14,8 @@ import scenarios
 from tests.cases import CANDIDATE, FLAT, ROOT, UNIT, write_case
 
 NAMES = ["=1+1", "</script><b>", "[red]", "../x", "'@quoted", '<img src="x" onerror="alert(1)">']
-KEYS = "year peak_mw installed_mw reserve_margin additions lole_days lole_hours eens_mwh lolf_per_year meets_criteria energy_mwh investment_cost fixed_cost production_cost outage_cost"
+KEYS = """year peak_mw installed_mw reserve_margin additions lole_days lole_hours eens_mwh lolf_per_year
+meets_criteria energy_mwh investment_cost fixed_cost production_cost outage_cost"""
 
 
 @pytest.fixture

@@ -35,7 +35,7 @@ class Chain:
         measures, _, full = self.terms.shape
         position = np.searchsorted(varied, np.arange(len(self.kernels) + 1))
         reach = np.cumsum([0] + [int(k.offsets[-1]) * int(n) for k, n in zip(self.kernels, low, strict=True)])
-        used = self.terms.any(axis=2)  # a risk index has its last term only
+        used = np.asarray(self.terms.any(axis=2))  # a risk index has its last term only
         rows: dict[tuple[int, int], int] = {}
         stack = np.zeros((0, min(full, length + reach[-1])))
         for k in range(len(self.kernels), -1, -1):

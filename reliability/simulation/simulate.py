@@ -84,7 +84,8 @@ def simulate(
             if reserves:
                 demand = demand - support_mw(reserves, demand + out, generator)
             tally.add(_indices(demand, out, outages))
-    return Simulation(samples, seed, *map(tally.estimate, range(5)), tally.ratio(2, 4))
+    days, any_loss, hours_lost, energy, events = map(tally.estimate, range(5))
+    return Simulation(samples, seed, days, any_loss, hours_lost, energy, events, tally.ratio(2, 4))
 
 
 def _indices(demand: Floats, out: Floats, outages: Outages) -> Floats:

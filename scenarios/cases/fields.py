@@ -72,7 +72,7 @@ def key(
     kind: Literal["number", "numbers", "text"] = "number",
     **limits: Any,
 ) -> Any:
-    """Declare a key or a column: its default (... if required), its meaning, and how a header may spell it."""
+    """Declare a key or a column: its default (... if required), its meaning, and its spellings."""
     info = Field(default, description=meaning, **limits)
     info.metadata.append(Column("", kind, default is ..., tuple(stems), dict(units or {})))
     return info
@@ -139,7 +139,10 @@ def _explain(model: type[Section], path: list[int | str], fault: dict[str, Any])
     need = re.sub(
         r"^\w+ should|, unable to .*|, got a .*| or instance of .*| after validation.*", "", fault["msg"]
     )
-    return f"{shown(value)} is not allowed; it should{need.replace('dictionary', 'table').replace('a valid', 'a')}"
+    need = (
+        need.replace("dictionary", "table").replace("valid integer", "whole number").replace("a valid", "a")
+    )
+    return f"{shown(value)} is not allowed; it should{need}"
 
 
 def by_year(value: float | list[float] | dict[int, float], years: range) -> list[float]:
@@ -148,7 +151,8 @@ def by_year(value: float | list[float] | dict[int, float], years: range) -> list
         return np.interp(years, sorted(value), [value[year] for year in sorted(value)]).tolist()
     if isinstance(value, list) and len(value) != len(years):
         raise ValueError(
-            f"the list has {len(value)} values and the horizon {len(years)} years ({years[0]} to {years[-1]}); "
+            f"the list has {len(value)} values and the horizon {len(years)} years ({years[0]} to "
+            f"{years[-1]}); "
             "give one for each year"
         )
     return value if isinstance(value, list) else [value] * len(years)

@@ -75,7 +75,8 @@ def _profile(reference: str, load: Load | None, files: Files) -> NDArray[np.floa
         values = read_series(sheet, findings, SHARE, [column] if column else []).values
         if values.max() > 1 + 1e-6:
             raise InputError(
-                f"{sheet.name}, hour {values.argmax() + 1}: {values.max():g} is above 1; a profile holds shares "
+                f"{sheet.name}, hour {values.argmax() + 1}: {values.max():g} is above 1; "
+                "a profile holds shares "
                 "of capacity_mw, so divide it by the capacity"
             )
         values.flags.writeable = False

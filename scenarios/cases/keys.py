@@ -61,7 +61,8 @@ class EconomicsKeys(Section):
 class UncertaintyKeys(Section):
     model: Literal["none", "normal", "over", "under", "custom"] | None = key(
         None,
-        "`none`, `normal`, `over`, `under` or `custom`; by default `normal` where there is a sigma or a history",
+        "`none`, `normal`, `over`, `under` or `custom`; "
+        "by default `normal` where there is a sigma or a history",
     )
     sigma: Yearly[Share] | None = key(None, "step z multiplies the whole load by 1 + z x sigma (yearly)")
     steps: list[Signed] | None = key(

@@ -22,7 +22,10 @@ from scenarios.cases.years import build_years
 from scenarios.errors import Findings, InputError, suggestion
 from scenarios.reading.files import Files
 
-_TABLES = ("units", "candidates")
+_TABLES: dict[str, tuple[type[Row], int]] = {
+    "units": (UnitRow, limits.UNIT_ROWS),
+    "candidates": (CandidateRow, limits.CANDIDATES),
+}
 
 
 @dataclass(frozen=True)
@@ -61,14 +64,11 @@ def read_case(
     horizon = keys.horizon if keys else validate(HorizonKeys, data.get("horizon"), file, Findings())
     shape, loads = None, None
     with findings.gathering(f"{file}, load"):
-        shape = load_keys and load_shape(load_keys, f"{file}, load", files)
+        shape = load_shape(load_keys, f"{file}, load", files) if load_keys else None
         if load_keys and shape and horizon:
             loads = yearly_loads(load_keys, shape, horizon.years, f"{file}, load", files)
     rows: list[tuple[str, Row]] = []
-    for table, model, most in (
-        ("units", UnitRow, limits.UNIT_ROWS),
-        ("candidates", CandidateRow, limits.CANDIDATES),
-    ):
+    for table, (model, most) in _TABLES.items():
         with findings.gathering(file):
             rows += read_table(data.get(table, []), model, f"{file}, {table}", files, most, cells[table])
     whole = not findings.problems
@@ -103,7 +103,7 @@ def read_case(
     )
     warn_of_slips(keys, rows, problem, file, findings)
     inputs = keys.model_dump(mode="json", exclude_none=True, exclude=set(_TABLES), warnings=False)
-    for table, model in zip(_TABLES, (UnitRow, CandidateRow), strict=True):
+    for table, (model, _) in _TABLES.items():
         inputs[table] = [
             row.model_dump(mode="json", exclude_unset=True) for _, row in rows if isinstance(row, model)
         ]
@@ -142,7 +142,8 @@ def _overridden(
 def _units(
     rows: Sequence[tuple[str, Row]], shape: Load | None, automatic: bool, files: Files, file: str
 ) -> dict[str, Unit]:
-    units, places = {}, {}
+    units: dict[str, Unit] = {}
+    places: dict[str, str] = {}
     for place, row in rows:
         if places.setdefault(row.name, place) != place:
             files.findings.problem(

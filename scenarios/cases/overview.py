@@ -5,6 +5,7 @@ from typing import Any
 import planner
 from planner import PlanningError
 from scenarios.cases.loader import Case
+from scenarios.results.tables import flat
 
 
 def case_overview(case: Case) -> dict[str, Any]:
@@ -17,7 +18,8 @@ def case_overview(case: Case) -> dict[str, Any]:
             name for name, given in (("daily peaks", load.days), ("a duration curve", load.hours)) if given
         )
     if load.demand_mwh and load.period_hours:
-        shape += f", load factor {load.demand_mwh / load.uncertainty.mean_factor / load.period_hours / load.peak_mw:.1%}"
+        mean_mw = load.demand_mwh / load.uncertainty.mean_factor / load.period_hours
+        shape += f", load factor {mean_mw / load.peak_mw:.1%}"
     factors = load.uncertainty.factors
     criteria = {name: value for name, value in case.inputs["criteria"].items() if value != {}}
     summary = {
@@ -28,7 +30,7 @@ def case_overview(case: Case) -> dict[str, Any]:
         "uncertainty": f"{len(factors)} steps, {min(factors):.4g} to {max(factors):.4g} times the load"
         if len(factors) > 1
         else "none",
-        "criteria": "; ".join(f"{name} = {value}" for name, value in criteria.items()) or "none",
+        "criteria": "; ".join(f"{name} = {flat(value)}" for name, value in criteria.items()) or "none",
     }
     rows = [
         {

@@ -49,7 +49,8 @@ class Row(Section):
     )
     variable_cost_per_mwh: Amount | None = key(
         None,
-        "running cost per MWh, on top of any fuel and carbon priced below; 0 for profiles, storage and energy limits",
+        "running cost per MWh, on top of any fuel and carbon priced below; 0 for profiles, "
+        "storage and energy limits",
         ("variable_cost", "var_cost", "marginal_cost", "running_cost"),
         {"per_mwh": 1, "mwh": 1, "per_kwh": 1e3},
     )
@@ -98,7 +99,8 @@ class Row(Section):
     )
     renewable: bool | None = key(
         None,
-        "counts in the renewable share; true by default with a profile, an energy limit, or the fuel hydro, wind, solar, geothermal or biomass",
+        "counts in the renewable share; true by default with a profile, an energy limit, "
+        "or the fuel hydro, wind, solar, geothermal or biomass",
         kind="text",
     )
     profile: str | None = key(
@@ -172,7 +174,8 @@ class Row(Section):
             ),
             (
                 (derated or 0) > self.capacity_mw,
-                f"derated_mw {derated} is above capacity_mw {self.capacity_mw:g}; give the capacity that is left",
+                f"derated_mw {derated} is above capacity_mw {self.capacity_mw:g}; "
+                "give the capacity that is left",
             ),
             (
                 self.outage_rate + (self.derated_rate or 0) > 1,
@@ -217,7 +220,8 @@ class UnitRow(Row):
     last_year: YearNumber | None = key(None, "the last year in service", ("end_year",))
     maintenance_start_week: Listed[Week] | None = key(
         None,
-        "the first week (1 to 52) of each unit's maintenance, such as 10|30; given one week, the units follow one another",
+        "the first week (1 to 52) of each unit's maintenance, such as 10|30; given one week, "
+        "the units follow one another",
         ("maintenance_start", "maintenance_start_weeks"),
         {"week": 1},
         "numbers",

@@ -16,7 +16,7 @@ def warn_of_slips(
     peak, first = problem.years[0].load.peak_mw, problem.years[0]
     installed = sum(p.unit.capacity_mw * p.unit.count for p in problem.plants if p.serves(first.year))
     costs = [
-        first.variable_cost_per_mwh.get(unit.name, unit.variable_cost_per_mwh) or 0.0
+        first.variable_cost_per_mwh.get(unit.name, unit.variable_cost_per_mwh or 0.0)
         for unit in problem.units
     ]
     dearest, voll, growth = max(costs, default=0.0), keys.economics.value_of_lost_load, keys.load.growth
@@ -47,7 +47,8 @@ def warn_of_slips(
         (
             voll is not None and voll < dearest,
             "economics.value_of_lost_load",
-            f"{voll} is below the dearest variable cost, so {dearest:g} is used; is it per kWh? Give it per MWh",
+            f"{voll} is below the dearest variable cost, so {dearest:g} is used; "
+            "is it per kWh? Give it per MWh",
         ),
         (
             len(rates) > 2 and max(rates) < 0.003,
@@ -71,7 +72,8 @@ def warn_of_slips(
     if undated and not keys.maintenance.automatic:
         findings.note(
             file,
-            "maintenance_weeks without a start week are left out; set maintenance.automatic = true to place them",
+            "maintenance_weeks without a start week are left out; "
+            "set maintenance.automatic = true to place them",
         )
 
 

@@ -80,7 +80,7 @@ def _check(args: Namespace) -> int:
 
 
 def _assess(args: Namespace) -> int:
-    wanted = {field.name: getattr(args, field.name) for field in fields(Analyses)} | {
+    wanted: dict[str, Any] = {field.name: getattr(args, field.name) for field in fields(Analyses)} | {
         "years": tuple(args.years)
     }
     case = _load(args)

@@ -14,7 +14,7 @@ def share(text: str) -> float:
 
 
 def build_parser() -> argparse.ArgumentParser:
-    about = "Least-cost generation expansion planning under an exact reliability limit. Try: firmplan compare rts-growth"
+    about = "Least-cost expansion plans under an exact reliability limit. Try: firmplan compare rts-growth"
     parser = argparse.ArgumentParser(prog="firmplan", description=about, epilog=_EXITS, allow_abbrev=False)
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")

@@ -75,7 +75,8 @@ def iteration_printer(currency: str) -> Callable[[Iteration], None]:
     def report(step: Iteration) -> None:
         best = "none yet" if step.best_cost is None else money(step.best_cost, currency)
         tell(
-            f"iteration {step.iteration:>2} {step.step:<9} best cost {best}, gap {percent(step.gap, 3) or 'unknown'}"
+            f"iteration {step.iteration:>2} {step.step:<9} best cost {best}, "
+            f"gap {percent(step.gap, 3) or 'unknown'}"
         )
 
     return report

@@ -20,7 +20,7 @@ _ROLES = {
     "year": "year|yr|yyyy|weather_year",
     "month": "month|mm",
     "day": "day|dd|day_of_month|day_of_year|doy",
-    "hour": "hours?(_(ending|beginning|of_day|of_year|index))?|he|hh|period|interval|settlement_period|step|t",
+    "hour": "hours?(_(ending|beginning|of_day|of_year|index))?|he|hh|(settlement_)?period|interval|step|t",
     "minute": "minutes?|min",
     "stamp": "date|time|timestamp|time_stamp|date_?time|epoch",
     "other": "week|weekday|day_of_week|season|quarter|index|id|no|row|unnamed_0",
@@ -89,14 +89,13 @@ class Layout:
 
     def _minutes(self) -> Minutes | None:
         roles, sheet = self.roles, self.sheet
+        minutes: Minutes | None = None
         if "date" in roles:
             minutes = minutes_of(sheet, self.rows, [text_of(cell) for cell in self.column(roles["date"])])
         elif "stamp" in roles:
             minutes = self._numeric_stamps()
         elif {"month", "day"} <= set(roles):
             minutes = self._calendar_days() * 1440
-        else:
-            minutes = None
         if minutes is not None and (minutes % 1440 != minutes[0] % 1440).any():
             return minutes
         if "time" in roles:
@@ -156,7 +155,8 @@ class Layout:
         if len(broken := np.flatnonzero((np.diff(counts) != 1) & ~restarts)):
             raise InputError(
                 *(
-                    f"{self.sheet.place(self.rows[i + 1])}: {counts[i + 1]} follows {counts[i]}, so there is a gap or a repeat; mend the rows"
+                    f"{self.sheet.place(self.rows[i + 1])}: {counts[i + 1]} follows {counts[i]}, "
+                    "so there is a gap or a repeat; mend the rows"
                     for i in broken.tolist()
                 )
             )
@@ -202,12 +202,13 @@ def find_layout(sheet: Sheet, findings: Findings) -> Layout:
     if sheet.delimiter == "," and (wide := [r for r in range(first, last) if len(rows[r]) > len(header)]):
         raise InputError(
             *(
-                f"{sheet.place(r)}: more cells than the other rows; put quotation marks round a number that holds a comma"
+                f"{sheet.place(r)}: more cells than the other rows; "
+                "put quotation marks round a number that holds a comma"
                 for r in wide
             )
         )
     roles: dict[str, int] = {}
-    values = []
+    values: list[int] = []
     for i, kind in enumerate(kinds):
         role = next(
             (role for role, names in _ROLES.items() if re.fullmatch(names, normalise(header[i]))), None

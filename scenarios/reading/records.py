@@ -12,7 +12,10 @@ from scenarios.reading.headers import Column, Matcher, normalise, text_of
 from scenarios.reading.numbers import Numbers, looks_numeric
 from scenarios.reading.sheet import Sheet
 
-_TOTAL = r"(?:sub|grand_?)?_?totals?|totale|totaal|sum|suma|summe|somme|gesamt|insgesamt|razem|итого|всего|合計|合计|总计|합계|รวม"
+_TOTAL = (
+    r"(?:sub|grand)?_?totals?|totale|totaal|sum|suma|summe|somme|gesamt|insgesamt|razem"
+    r"|итого|всего|合計|合计|总计|합계|รวม"
+)
 _TOTAL_ROW = re.compile(
     rf"(?:(?:system|fleet)_)?(?:{_TOTAL})(?:_(?:installed|capacity|mw|system|fleet|units|all))*"
 )

@@ -89,8 +89,10 @@ def _choose(layout: Layout, columns: Sequence[str], findings: Findings) -> list[
     named = [i for i, label in labels.items() if _NAMED_LOAD.fullmatch(normalise(label))]
     if len(labels) > 1 and len(named) != 1:
         raise InputError(
-            f"{name}: {len(labels)} columns hold numbers ({', '.join(list(labels.values())[:8])}); choose one as "
-            '"FILE:COLUMN", or for load set load.columns to "sum" or a list. If the comma is a decimal mark, add a header'
+            f"{name}: {len(labels)} columns hold numbers ({', '.join(list(labels.values())[:8])}); "
+            "choose one as "
+            '"FILE:COLUMN", or for load set load.columns to "sum" or a list. If the comma is a decimal '
+            "mark, add a header"
         )
     if len(labels) > 1:
         findings.note(name, f"read the column {shown(labels[named[0]])} and ignored the others")
@@ -133,7 +135,8 @@ def _check_length(layout: Layout, count: int, per_day: int) -> None:
     if count % per_day:
         hint = f", such as the empty row {blanks[0]}" if blanks else ""
         raise InputError(
-            f"{sheet.name}: {count} values are not whole days of {per_day} (a year has 8736, 8760 or 8784 hours); "
+            f"{sheet.name}: {count} values are not whole days of {per_day} (a year has 8736, "
+            "8760 or 8784 hours); "
             f"look for a missing or extra row{hint}"
         )
 

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,10 @@ _CLOCK = (
     r"(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?)? ?(?P<half>[ap]\.?m\.?)?"
     r" ?(?:(?P<sign>[-+])(?P<zone>\d\d:?(?:\d\d)?)(?![\d:])|[a-z]{1,4}\b)?"
 )
-_DATE = r"(?:[a-z]{3,9},? )??(?P<date>(?:\d{1,4}|[a-z]{3,9})[-/. ]+(?:\d\d?(?:st|nd|rd|th)?|[a-z]{3,9})[-/., ]+\d{1,4}|\d{8}(?=[ t]))"
+_DATE = (
+    r"(?:[a-z]{3,9},? )??(?P<date>(?:\d{1,4}|[a-z]{3,9})[-/. ]+(?:\d\d?(?:st|nd|rd|th)?|[a-z]{3,9})"
+    r"[-/., ]+\d{1,4}|\d{8}(?=[ t]))"
+)
 _STAMP = re.compile(rf"{_DATE}\.?(?:[ t_,]+{_CLOCK})?(?: - .*)?", re.IGNORECASE)
 _TIME = re.compile(rf"(?=\d\d?(?::| ?[ap]\.?m)){_CLOCK}(?: ?- ?\d\d?:\d\d)?", re.IGNORECASE)
 
@@ -74,7 +78,8 @@ def minutes_of(sheet: Sheet, rows: Sequence[int], texts: Sequence[str], clock_on
     if not readings:
         raise InputError(
             *(
-                f"{sheet.place(rows[i])}: {shown(texts[i])} is not a date or time; write it like 2027-01-31 13:00"
+                f"{sheet.place(rows[i])}: {shown(texts[i])} is not a date or time; "
+                "write it like 2027-01-31 13:00"
                 for i in min(bad, key=len)
             )
         )
@@ -107,7 +112,7 @@ def step_of(sheet: Sheet, rows: Sequence[int], minutes: Minutes, findings: Findi
             problems.append(problem)
     signs = [extra for extra, _, _ in changes]
     yearly = len(signs) <= 2 * (1 + abs(int(minutes[-1] - minutes[0])) // 525_600)
-    if sum(signs) or not yearly or any(a == b for a, b in zip(signs, signs[1:], strict=False)):
+    if sum(signs) or not yearly or any(a == b for a, b in pairwise(signs)):
         problems += [problem for _, problem, _ in changes]
     elif changes:
         places = ", ".join(str(number) for _, _, number in changes[:6])

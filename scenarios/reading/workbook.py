@@ -23,7 +23,8 @@ def workbook_rows(
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
                 raise InputError(
-                    f"{path}: unpacks to over the limit of {limits.UNPACKED_BYTES / 1e6:g} MB; save the sheet as CSV"
+                    f"{path}: unpacks to over the limit of {limits.UNPACKED_BYTES / 1e6:g} MB; "
+                    "save the sheet as CSV"
                 )
             has_formulas = any(
                 re.search(rb"</f>(<v\s*/>|<v></v>)?</c>", archive.read(entry))

@@ -29,7 +29,7 @@ def page(data: Document) -> str:
             description=inputs.get("description", ""),
             notes=[*notes(data), *data.get("case", {}).get("notes", [])],
             figures=list(figures_of(data).values()),
-            views=views(data),
+            views=sorted(views(data), key=lambda each: not each.leads),
             assumptions=[table for table in tables if table.rows],
             plotly=get_plotlyjs(),
         )

@@ -83,7 +83,7 @@ class PlanFigures:
             ]
             trace = series_line(
                 number,
-                plan["label"],
+                plan["label"].replace("largest unit", "largest"),
                 self.x[: len(years)],
                 self.yearly(key, scale, years),
                 1.3 if number else 3,

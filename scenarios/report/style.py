@@ -95,11 +95,9 @@ def figure(
 ) -> Figure:
     axis = {"gridcolor": "#e6e6e6", "zerolinecolor": "#999999", "automargin": True}
     x_axis = axis | {"title": {"text": label(x_title)}, "showgrid": False}
-    y_axis = axis | {"title": {"text": label(y_title)}, "type": "log" if log else "linear"}
+    y_axis = axis | {"title": {"text": label(y_title), "standoff": 10}, "type": "log" if log else "linear"}
     y_axis |= (
-        {"exponentformat": "power", "dtick": 1}
-        if log
-        else {"exponentformat": "none", "separatethousands": True}
+        {"tickformat": "~g", "dtick": 1} if log else {"exponentformat": "none", "separatethousands": True}
     )
     if from_zero and not log:
         y_axis["rangemode"] = "tozero"
@@ -122,11 +120,12 @@ def figure(
             "yanchor": "bottom",
             "traceorder": "normal",
             "maxheight": 0.6,
+            "font": {"size": 11},
         },
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#222222"},
         "plot_bgcolor": "white",
         "paper_bgcolor": "white",
-        "margin": {"l": 60, "r": 15, "t": 45, "b": 55},
+        "margin": {"l": 70, "r": 15, "t": 45, "b": 55},
         "width": 620,
         "height": 350 + 20 * min(rows, 12),
     }

@@ -70,15 +70,17 @@ def overview(result: Document, from_year: int | None = None) -> Row:
     """One row on a result. The mean margin and the worst risk leave out years before `from_year`."""
     years = [year for year in result["years"] if from_year is None or year["year"] >= from_year]
 
+    failing = [year for year in result["years"] if not year["meets_criteria"]]
+
     def worst(index: str) -> float | None:
         return max((year[index] for year in years if year[index] is not None), default=None)
 
     return {
         **{name: result[name] for name in ("status", "total_cost", "lower_bound", "gap")},
-        "meets_criteria": bool(result["years"]) and all(year["meets_criteria"] for year in result["years"]),
-        "first_failing_year": (
-            result["failure"] or next((y for y in result["years"] if not y["meets_criteria"]), {})
-        ).get("year"),
+        "meets_criteria": bool(result["years"]) and not failing,
+        "first_failing_year": (result["failure"] or failing[0])["year"]
+        if result["failure"] or failing
+        else None,
         "units_added": sum(row["units"] for row in _plan_rows(result)),
         "mean_reserve_margin": sum(year["reserve_margin"] for year in years) / len(years) if years else None,
         "worst_lole_days": worst("lole_days"),

@@ -1,7 +1,7 @@
 """The tables that people read, in the terminal and in the report: rounded, and with units."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from scenarios.results.document import Document, main_result
@@ -28,6 +28,7 @@ class View:
     rows: list[list[str]]
     numeric: list[bool]
     footnote: str = ""
+    leads: bool = False  # first on a page; last in a terminal, where the end is what stays in view
 
 
 def view(title: str, rows: Sequence[Row], fields: Sequence[Field] | None = None) -> View:
@@ -78,7 +79,7 @@ def views(data: Document) -> list[View]:
     else:
         found = _result(main_result(data), data["case"]["currency"])
         if data["kind"] == "compare":
-            found = [_comparison(data), *found[:1]]
+            found += [_failures(data), _comparison(data)]
     return [each for each in found if each.rows]
 
 
@@ -95,7 +96,24 @@ def _comparison(data: Document) -> View:
         ("total_cost", f"Present cost ({unit})", _in_units(divisor)),
         ("extra_cost_share", "Extra cost", _fine_percent),
     ]
-    return view("The optimised plan beside every rule", rows, fields + _RISKS)
+    return replace(view("The optimised plan beside every rule", rows, fields + _RISKS), leads=True)
+
+
+def _failures(data: Document) -> View:
+    rows = [
+        each["failure"] | {"plan": each["label"], "binding": "; ".join(each["failure"]["binding"])}
+        for each in data["plans"][1:]
+        if each["failure"]
+    ]
+    fields: list[Field] = [
+        ("plan", "Plan", str),
+        ("year", "Year", str),
+        ("criterion", "Criterion", str),
+        ("limit", "Limit", number),
+        ("best_value", "Reached", number),
+        ("binding", "What binds", str),
+    ]
+    return view("Rules that cannot be followed", rows, fields)
 
 
 def _result(result: Document, currency: str) -> list[View]:
@@ -204,7 +222,9 @@ def _study(data: Document) -> list[View]:
         fields = [
             (name, name, str if name in ("scenario", "method", table["rows"]) else show) for name in pivot[0]
         ]
-        found.insert(0, view(f"{heading(table['value'])} by {table['columns']}", pivot, fields))
+        found.append(
+            replace(view(f"{heading(table['value'])} by {table['columns']}", pivot, fields), leads=True)
+        )
     regret: list[Field] = [
         ("plan_of", "Plan made for", str),
         ("priced_under", "Priced under", str),

@@ -22,10 +22,10 @@ def money(amount: float, currency: str) -> str:
 
 def number(value: Any) -> str:
     """Four significant digits, or whole numbers from a thousand up."""
-    if value is None or isinstance(value, str | bool):
-        return {None: "", True: "yes", False: "no"}.get(value, str(value))
-    if isinstance(value, int):
-        return str(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value + 0.0:.4g}"
 
 
@@ -91,6 +91,12 @@ def answer(data: Document) -> str:
     checks = result["tables"].get("monte_carlo", [])
     if failing := sorted({row["year"] for row in checks if row["verdict"] == "fails"}):
         text += f" Under the Monte Carlo check a criterion FAILS in {_years(failing)}."
+    elif unsure := sorted({row["year"] for row in checks if row["verdict"] == "too close to call"}):
+        text += (
+            f" Under the Monte Carlo check no criterion clearly fails; {_years(unsure)}: too close to call."
+        )
+    elif any(row["verdict"] for row in checks):
+        text += " The risk criteria hold under the Monte Carlo check."
     return text
 
 
@@ -126,8 +132,10 @@ def _forecast(data: Document) -> str:
         "significant" if data["trend_is_significant"] else "NOT significant, so the forecast is doubtful"
     )
     return (
-        f"The peak changes by {percent(data['yearly_growth'])} a year and reaches {top['peak_mw']:,.0f} MW in {last}, "
-        f"between {top['low_mw']:,.0f} and {top['high_mw']:,.0f} MW with {data['settings']['confidence'] * 100:g}% "
+        f"The peak changes by {percent(data['yearly_growth'])} a year and reaches {top['peak_mw']:,.0f} MW "
+        f"in {last}, "
+        f"between {top['low_mw']:,.0f} and {top['high_mw']:,.0f} MW with "
+        f"{data['settings']['confidence'] * 100:g}% "
         f"confidence on each side. The trend's t is {t} against {data['t_critical']:.2f}: {verdict}."
     )
 
@@ -154,8 +162,7 @@ def _study(data: Document) -> str:
 
 
 def notes(data: Document) -> list[str]:
-    """What qualifies the answer: how the search ended, approximations, and why rules failed."""
+    """What qualifies the answer: how the search ended, and any approximations."""
     if data["kind"] in ("forecast", "study"):
         return list(data["notes"])
-    failures = [each["failure"]["message"] for each in data.get("plans", [])[1:] if each["failure"]]
-    return [*main_result(data)["notes"], *failures]
+    return list(main_result(data)["notes"])

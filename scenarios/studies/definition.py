@@ -53,7 +53,8 @@ class StudyKeys(Section):
     case: str = key(..., "a case file or folder, relative to this file, or a bundled example")
     methods: Annotated[Listed[Text], Field(min_length=1)] = key(
         ["optimise"],
-        "any of `optimise`, `exact`, `greedy`, `reserve` and `assess`; `greedy:NAME` and `reserve:NAME` use one candidate",
+        "any of `optimise`, `exact`, `greedy`, `reserve` and `assess`; "
+        "`greedy:NAME` and `reserve:NAME` use one candidate",
     )
     gap: Annotated[Share, Field(lt=1)] = key(0.005, "as `--gap`")
     time_limit: Amount | None = key(None, "seconds for each run")
@@ -180,9 +181,11 @@ def _check_shape(
     scenarios = len(named) * math.prod(map(len, vary.values()))
     if scenarios * len(keys.methods) > limits.RUNS:
         raise InputError(
-            f"{file}: {scenarios * len(keys.methods):,} runs are over the limit of {limits.RUNS:,}; split the study"
+            f"{file}: {scenarios * len(keys.methods):,} runs are over the limit of {limits.RUNS:,}; "
+            "split the study"
         )
     if keys.stress_test and scenarios**2 * len(keys.methods) > limits.STRESS_PAIRS:
         raise InputError(
-            f"{file}, stress_test: over the limit of {limits.STRESS_PAIRS:,} pairs of plan and scenario; use fewer"
+            f"{file}, stress_test: over the limit of {limits.STRESS_PAIRS:,} pairs of plan and scenario; "
+            "use fewer"
         )

@@ -8,7 +8,7 @@ from scenarios.results.document import Document
 from scenarios.results.tables import Row, flat, overview, present_costs
 from scenarios.studies.definition import PivotKeys
 
-_NO_RESULT = {
+_NO_RESULT: Document = {
     "status": "failed",
     "years": [],
     **dict.fromkeys(("total_cost", "lower_bound", "gap", "failure", "saving")),

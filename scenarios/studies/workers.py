@@ -38,7 +38,7 @@ def workers(jobs: int, scheduler: str | None) -> Iterator[Runner]:
 def _in_turn(
     tasks: Iterable[tuple[str, Task]], executor: Executor, room: Callable[[], int]
 ) -> Iterator[tuple[str, Document]]:
-    """Keep `room()` tasks under way. Those lost with a worker get one more try, alone, to find the culprit."""
+    """Keep `room()` tasks under way. Those lost with a worker get one more try, each on its own."""
     waiting, lost = iter(tasks), []
     running: dict[Future[Document], tuple[str, Task]] = {}
     while True:
