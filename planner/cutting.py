@@ -10,8 +10,8 @@ from reliability import Underestimate, ValidCuts, tangent_cut
 
 
 class Cutter:
-    def __init__(self, horizon: Horizon, model: Model, effort: float) -> None:
-        self.horizon, self.model, self.effort = horizon, model, effort
+    def __init__(self, horizon: Horizon, model: Model) -> None:
+        self.horizon, self.model = horizon, model
         self._costs, self._limits = [], []
         for stage in horizon.stages:
             stage.pause()
@@ -35,17 +35,17 @@ class Cutter:
                 shortfall += short
         return shortfall
 
-    def valid_cuts(self, point: Floats, always: bool = False) -> int:
+    def valid_cuts(self, point: Floats, effort: float, always: bool = False) -> int:
         """Add the valid cuts that remove `point`, or `always` all. Returns how many were added."""
         space, added = self.model.space, 0
         for y, limits in enumerate(self._limits):
             near = np.array([np.rint(point[y]), space.low[y], space.high[y]]).tobytes()
             for each, cuts in limits:
                 if each.limit.measure.is_risk:  # these depend only on the nearest whole fleet
-                    if (y, each.name, near, self.effort) in self._tried:
+                    if (y, each.name, near, effort) in self._tried:
                         continue
-                    self._tried.add((y, each.name, near, self.effort))
-                cut = cuts.cut(point[y], space.low[y], space.high[y], self.effort)
+                    self._tried.add((y, each.name, near, effort))
+                cut = cuts.cut(point[y], space.low[y], space.high[y], effort)
                 depth = cut.at_least - float(point[y] @ cut.weights)
                 if always or depth > 1e-3 * max(map(abs, cut.weights), default=0.0):
                     self.model.add_cut(y, cut, each)

@@ -1,6 +1,7 @@
 """The cut loop."""
 
 import math
+from contextlib import suppress
 from typing import NoReturn
 
 from planner.arrays import Ints
@@ -14,10 +15,10 @@ from planner.result import OPTIMAL_GAP, NoPlanFoundError
 from planner.search import Search
 from planner.space import Space
 
-QUICK_WORK, QUICK_BYTES = 5e9, 4.5e8  # a dynamic program of this size takes a few seconds
+QUICK_WORK, QUICK_BYTES = 8e9, 4.5e8  # a dynamic program of this size takes seconds
 _PATIENT_WORK = 4e10  # and one of this size under a minute
-_FIRST_EFFORT, _MOST_EFFORT = 4e6, 4e8
-_TANGENT_ROUNDS, _TIGHTENING_ROUNDS = 8, 12
+_EFFORTS = (4e6, 4e7, 1e8, 2e8, 2e8)  # of each proof of a cut: at first, then round by round
+_TANGENT_ROUNDS = 8
 
 
 def cut_loop(search: Search, space: Space) -> None:
@@ -25,15 +26,18 @@ def cut_loop(search: Search, space: Space) -> None:
     loop = _Loop(search, space)
     relaxed = loop.relax()  # valid cost and reliability cuts, on fractional units
     proposal = loop.close(relaxed)  # whole units: the bound, then tangent cuts until the plan passes
-    loop.polish(proposal, relaxed)
-    for round_ in range(_TIGHTENING_ROUNDS):
-        if loop.is_small() or search.gap_met:
+    loop.polish(proposal, relaxed)  # the dynamic program in a tunnel round that plan
+    for round_ in range(1, len(_EFFORTS)):
+        if search.gap_met or loop.is_small():
             break
         to_go = search.gap - search.settings.gap
         loop.tighten(round_)
-        if search.gap - search.settings.gap > 0.85 * to_go:
+        if search.gap - search.settings.gap > 0.85 * to_go or loop.can_enumerate(_PATIENT_WORK):
             break
-    if loop.is_small() or (not search.gap_met and loop.is_worth_the_wait()):
+    must_finish = search.plan is None or search.settings.gap <= OPTIMAL_GAP
+    if loop.is_small() or (
+        not search.gap_met and loop.can_enumerate(math.inf if must_finish else _PATIENT_WORK)
+    ):
         loop.enumerate()  # the dynamic program over all that remains: a proof
 
 
@@ -44,12 +48,12 @@ class _Loop:
         self.model = Model(self.horizon, space.within(space.low, space.high), search.clock, scale)
         # Where enumeration will finish the job, the model need only find a good plan in the meantime.
         self.rough = self.is_small()
-        self.cutter = Cutter(self.horizon, self.model, 0 if self.rough else _FIRST_EFFORT)
+        self.cutter = Cutter(self.horizon, self.model)
         self.tolerance = scale * (5e-4 if self.rough else min(5e-5, max(search.settings.gap / 20, 1e-7)))
         space = self.model.space
         start = (space.low + space.high) / 2 if search.plan is None else search.plan.astype(float)
         self.cutter.cost_cuts(start)
-        self.cutter.valid_cuts(start, always=True)
+        self.cutter.valid_cuts(start, 0 if self.rough else _EFFORTS[0], always=True)
 
     def log(self, step: str) -> None:
         self.search.cuts = self.model.cuts_made
@@ -58,15 +62,15 @@ class _Loop:
     def is_small(self) -> bool:
         size = estimate(self.horizon, self.model.space)
         slow_cuts = bool(self.horizon.stages[0].fleets.shapers)  # then enumeration pays off sooner
-        return size.work <= QUICK_WORK * (3 if slow_cuts else 1) and size.bytes <= QUICK_BYTES
+        return size.work <= QUICK_WORK * (2 if slow_cuts else 1) and size.bytes <= QUICK_BYTES
 
-    def is_worth_the_wait(self) -> bool:
+    def can_enumerate(self, most_work: float) -> bool:
         size = estimate(self.horizon, self.model.space)
-        needed = self.search.plan is None or self.search.settings.gap <= OPTIMAL_GAP
-        return size.fits and (needed or size.work <= _PATIENT_WORK)
+        return size.fits and size.work <= most_work
 
     def enumerate(self) -> None:
-        search_whole(self.search, self.whole if self.search.plan is None else self.model.space)
+        with suppress(MemoryError):  # the plan and the bound so far still stand
+            search_whole(self.search, self.whole if self.search.plan is None else self.model.space)
 
     def solve(self, gap: float | None = None, nodes: int = 1000) -> Solution:
         solution = self.model.solve(gap, nodes)
@@ -88,7 +92,7 @@ class _Loop:
             # A reliability cut is dear to prove, so wait until the point has nearly settled.
             if (
                 short < 20 * self.tolerance
-                and not self.cutter.valid_cuts(solution.point)
+                and not self.cutter.valid_cuts(solution.point, _EFFORTS[0])
                 and short < self.tolerance
             ):
                 break
@@ -121,25 +125,25 @@ class _Loop:
         self.log("polish")
 
     def tighten(self, round_: int) -> None:
-        """Prove deeper cuts, shrink the ranges to what could still beat the best plan, and branch further."""
+        """Shrink the ranges to what could still beat the best plan, prove deeper cuts, and branch further."""
         search, model = self.search, self.model
-        self.cutter.effort = min(_MOST_EFFORT, max(_FIRST_EFFORT, 10 * self.cutter.effort))
-        relaxed = self.relax()
-        if search.plan is not None and not search.gap_met:
+        if search.plan is not None:
             model.restrict(model.narrowed(search.cost, search.plan))
-            if self.is_small():
-                return
             self.cutter.cost_cuts(search.plan.astype(float))
-            relaxed = self.relax()
+        if self.can_enumerate(_PATIENT_WORK):
+            return
+        if (point := self.relax().point) is not None:
+            self.cutter.valid_cuts(point, _EFFORTS[round_])
+        relaxed = self.relax()
         if search.gap_met:
             return
-        solution = self.solve(gap=max(search.settings.gap / 10, 1e-7), nodes=min(2000, 200 * 2**round_))
+        solution = self.solve(gap=max(search.settings.gap / 10, 1e-7), nodes=min(2000, 100 * 2**round_))
         self.log("tighten")
         if solution.plan is not None and not search.gap_met:
             self.cutter.cost_cuts(solution.plan.astype(float))
-            self.cutter.valid_cuts(solution.plan.astype(float))
+            self.cutter.valid_cuts(solution.plan.astype(float), _EFFORTS[0])
             self.cutter.reject(solution.plan, tangents=False)
-            if search.plan is None or not round_:
+            if search.plan is None or round_ == 1:
                 polish(search, model.space, solution.plan, relaxed.point)
             search.offer(solution.plan)
 

@@ -153,12 +153,7 @@ def _optimise(search: Search, method: str, rules: list[Result] | None) -> Result
     if search.clock.interrupted:
         stopped = "interrupted"
     if search.plan is None:
-        why = {"time_limit": "the time limit passed", "interrupted": "the run was interrupted"}
-        raise NoPlanFoundError(
-            f"{why.get(stopped, 'the search gave up')} before any plan had passed the exact check; "
-            "that does not prove that there is none",
-            stopped,
-        )
+        raise _no_plan(search, stopped)
     return _finish(horizon, search.plan, _best_result(search, search.plan, method, space, stopped))
 
 
@@ -181,6 +176,17 @@ def _impossible(horizon: Horizon, method: str, space: Space | None, failure: Fai
             f"to get a proof either way. Within those caps: {failure.message}"
         )
     return Result(method, method, "infeasible", failure=failure, stopped="proven")
+
+
+def _no_plan(search: Search, stopped: Stop) -> NoPlanFoundError:
+    why = {"time_limit": "the time limit passed", "interrupted": "the run was interrupted"}.get(stopped)
+    message = f"{why or 'the search gave up'} before any plan had passed the exact check"
+    if search.last_offer is not None:
+        years = [
+            year for year in price(search.horizon, search.last_offer, "", "").years if year.failed_criteria
+        ]
+        message += f" (the last one tried fails {', '.join(years[0].failed_criteria)} in {years[0].year})"
+    return NoPlanFoundError(f"{message}; that does not prove that there is none", stopped)
 
 
 def _caps(horizon: Horizon, space: Space, types: list[int]) -> str:

@@ -1,5 +1,7 @@
 """The Pyomo model: whole units in service n[year, type], and one running cost a year held up by cuts."""
 
+import itertools
+import logging
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -17,8 +19,14 @@ from planner.horizon import Horizon
 from planner.space import Space
 from reliability import Cut, Plane
 
+_SOLVED = TerminationCondition.convergenceCriteriaSatisfied
+_CUT_SHORT = (TerminationCondition.maxTimeLimit, TerminationCondition.iterationLimit)
 _INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
+_MOST_NARROWED = 160
 _NEGLIGIBLE = 1e-7  # of a row's largest coefficient; HiGHS drops much smaller ones in silence
+
+# Pyomo would report each solve that Ctrl-C cancels, and on standard output.
+logging.getLogger(Highs.__module__).addFilter(lambda record: "kInterrupt" not in record.getMessage())
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,11 +198,14 @@ class Model:
     def solve(self, gap: float | None = None, nodes: int = 1000) -> Solution:
         """Solve with whole units to a relative `gap`; without one, solve the relaxation."""
         results = self._run(gap, nodes)
-        bound = results.objective_bound
+        ended = results.termination_condition
+        if gap is None:
+            bound = results.incumbent_objective if ended == _SOLVED else None
+        else:
+            bound = results.objective_bound if ended in (_SOLVED, *_CUT_SHORT) else None
         bound = bound * self.money + self.horizon.base_cost if bound is not None else -math.inf
-        if results.incumbent_objective is None or results.termination_condition in _INFEASIBLE:
-            infeasible = results.termination_condition in _INFEASIBLE
-            return Solution(None, np.zeros(0), -math.inf if infeasible else bound, infeasible)
+        if results.incumbent_objective is None or ended in _INFEASIBLE:
+            return Solution(None, np.zeros(0), bound, ended in _INFEASIBLE)
         point = self._values(results, self._units).reshape(self.horizon.shape)
         running = self._values(results, self._running) * self.money / self.horizon.discount
         return Solution(point, running, bound, False)
@@ -209,16 +220,18 @@ class Model:
         m, low, high = self._model, self.space.low.copy(), self.space.high.copy()
         self._set_cutoff((cutoff - self.horizon.base_cost) / self.money * (1 + 1e-7) + 1e-6)
         reached = np.array([keep <= low, keep >= high])
-        for i, y in np.ndindex(low.T.shape):
+        # Each end takes a solve. In a large model, some years will do: their ranges limit the others.
+        years = range(len(low) - 1, -1, -math.ceil(low.size / _MOST_NARROWED))
+        for i, y in itertools.product(range(low.shape[1]), years):
             for side, (sign, ends) in enumerate(((1, low), (-1, high))):
                 if reached[side, y, i] or low[y, i] == high[y, i]:
                     continue
                 m.cost.expr = sign * self._n[y][i]
                 self._solver.set_objective(m.cost)
                 results = self._run(None, 1)
-                if results.termination_condition == TerminationCondition.convergenceCriteriaSatisfied:
+                if results.termination_condition == _SOLVED:
                     point = self._values(results, self._units).reshape(low.shape)
-                    ends[y, i] = sign * math.ceil(results.objective_bound - 1e-3)
+                    ends[y, i] = sign * math.ceil(results.incumbent_objective - 1e-3)
                     reached |= [point < low + 1e-3, point > high - 1e-3]
         m.cost.expr = self._cost
         self._solver.set_objective(m.cost)

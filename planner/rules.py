@@ -84,7 +84,9 @@ def _to_criteria(horizon: Horizon, y: int, counts: Ints, most: Ints, usable: Fla
             if more is not None:
                 helps |= more[row] < now[row] * (1 - 1e-4)
             if criterion.limit.measure.is_risk:  # when far short, one unit may not move the index at all
-                helps |= [unit.dispatchable and unit.available_mw > 0 for unit in stage.candidates]
+                helps |= np.array(
+                    [u.dispatchable and u.available_mw > 0 for u in stage.candidates], dtype=bool
+                )
                 may_help[:] = True
         choices = allowed & helps if (allowed & helps).any() else allowed & may_help
         if not choices.any():

@@ -32,6 +32,7 @@ class Search:
     def __init__(self, horizon: Horizon, settings: Settings, clock: Clock) -> None:
         self.horizon, self.settings, self.clock = horizon, settings, clock
         self.plan: Ints | None = None
+        self.last_offer: Ints | None = None
         self.cost = math.inf
         self.bound = -math.inf
         self.cuts = 0
@@ -41,7 +42,7 @@ class Search:
 
     def offer(self, plan: Ints) -> float:
         """Check a plan exactly, keep it if it is the best so far, and return its cost."""
-        cost = self.horizon.cost(plan)
+        cost, self.last_offer = self.horizon.cost(plan), plan
         if cost < self.cost * (1 - 1e-13):
             self.plan, self.cost = plan, cost
         return cost

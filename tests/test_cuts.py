@@ -74,3 +74,9 @@ def test_cuts_on_rts_are_deep_as_well_as_valid():
     tangent = tangent_cut(fleets, limit, failing)
     assert not tangent.valid
     assert failing @ tangent.weights < tangent.at_least
+
+
+def test_a_box_priced_in_parts_is_the_same(monkeypatch):
+    stage, low, high, fleets, values, _ = ranges("thermal", 2)
+    monkeypatch.setattr("reliability.expansion.chain._MOST_HELD", 300)
+    assert stage.fleets.box(low, high).reshape(-1, len(fleets)) == approx(values)

@@ -122,3 +122,12 @@ def test_a_cap_or_a_share_forces_just_enough_wind(tmp_path, criterion):
     )
     case = write_case(tmp_path, load=load, units=units, candidates=[wind], criteria=criterion)
     assert added(scenarios.plan(case)) == added(scenarios.plan(case, "greedy")) == [{"New": 4}]  # 5 MW each
+
+
+def test_a_case_without_candidates(tmp_path):
+    assert scenarios.plan(write_case(tmp_path, criteria={"lole_days": 36.5}))["status"] == "optimal"
+    plans = scenarios.compare(write_case(tmp_path, criteria={"lole_days": 36}))["plans"]
+    assert (plans[0]["failure"]["best_value"], plans[0]["failure"]["binding"]) == (
+        approx(36.5),
+        ["the case has no candidates"],
+    )

@@ -25,7 +25,7 @@ def test_the_time_limit_keeps_the_plan_and_its_bound(monkeypatch, iterations):
     assert (result.lower_bound or 0) < OPTIMUM < result.total_cost
 
 
-def test_ctrl_c_inside_the_solver(firmplan, monkeypatch, tmp_path):
+def test_ctrl_c_inside_the_solver(firmplan, monkeypatch, caplog, tmp_path):
     run = Model._run
 
     def interrupted(model, gap, nodes):
@@ -43,5 +43,6 @@ def test_ctrl_c_inside_the_solver(firmplan, monkeypatch, tmp_path):
         signal.signal(signal.SIGINT, before)
     assert (done.status, done.data["status"], done.data["stopped"]) == (130, "feasible", "interrupted")
     assert done.data["lower_bound"] < OPTIMUM
+    assert "WARNING" not in caplog.text  # which Pyomo would print among the JSON
     checked = scenarios.assess("rts-growth", tmp_path / "plan.csv")
     assert all(year["meets_criteria"] for year in checked["years"])

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import scenarios
-from tests.cases import CANDIDATE, problems_of, write_case
+from tests.cases import CANDIDATE, UNIT, problems_of, write_case
 from tests.forms import Form, forms
 
 HEADERS = [
@@ -183,3 +183,14 @@ MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 def test_layouts_of_monthly_peaks(tmp_path, rows):
     history = scenarios.forecast(tmp_path / Form().write(tmp_path, "peaks", rows), 2022)["history"]
     assert history == [{"year": 2020 + n // 12, "month": 1 + n % 12, "peak_mw": 100 + n} for n in range(24)]
+
+
+def test_fuels_that_differ_only_in_case_are_one(tmp_path):
+    units = [UNIT | {"fuel": "Coal"}, UNIT | {"name": "Two", "fuel": "COAL"}]
+    case = write_case(tmp_path, units=units, criteria={"capacity_share": {"coal": [1, 1]}})
+    assert scenarios.assess(case)["years"][0]["meets_criteria"]
+
+
+def test_a_stray_byte_in_utf8_is_named_and_not_taken_for_a_code_page(tmp_path):
+    (tmp_path / "units.csv").write_bytes(f"{CLEAN}Métü-Voçtô,1,0\n".encode() + b"Sa\xeb,1,0\n")
+    assert "row 3: a byte that is not UTF-8" in problems_of(write_case(tmp_path, units="units.csv"))

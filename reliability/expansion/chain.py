@@ -10,7 +10,7 @@ candidates' common divisor, the lattice, which is often far coarser than the gri
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +21,8 @@ from reliability.maintenance import Period
 from reliability.residual import Residual
 from reliability.units import Unit
 
+_MOST_HELD = 6e6  # array elements for each measure; a larger box is priced in parts
+
 
 @dataclass(frozen=True, eq=False)
 class Chain:
@@ -29,6 +31,7 @@ class Chain:
     kernels: list[Kernel]
     terms: Floats
     periods: list[Period]
+    pause: Callable[[], None]
 
     def with_fixed(self, low: Ints, varied: Sequence[int], length: int) -> Floats:
         """Fold in `low` units of each type, leaving the terms of a chain of the `varied` types only."""
@@ -55,12 +58,20 @@ class Chain:
 
     def box(self, low: Ints, high: Ints) -> Floats:
         """Every measure of every fleet from `low` to `high`: [measure, fleet], the last type fastest."""
+        self.pause()
         varied = np.flatnonzero(high > low).tolist()
         kernels, sizes = [self.kernels[i] for i in varied], (high - low + 1)[varied].tolist()
         spans = [int(k.offsets[-1]) * (size - 1) for k, size in zip(kernels, sizes, strict=True)]
+        _, split, held = _cheapest_split(sizes, spans, min(self.terms.shape[2], sum(spans) + 1))
+        if held > _MOST_HELD and varied:
+            larger = (
+                range(split)
+                if math.prod(sizes[:split]) > math.prod(sizes[split:])
+                else range(split, len(sizes))
+            )
+            return self._in_halves(low, high, varied[max(larger, key=sizes.__getitem__)])
         terms = self.with_fixed(low, varied, sum(spans) + 1)
         measures, _, length = terms.shape
-        split = _cheapest_split(sizes, spans, length)[1]
         # The first types run forward as distributions and the rest backward as curves.
         capacity, ahead = np.ones((1, 1)), terms[:, :1, 0]
         for k in range(split):
@@ -85,13 +96,26 @@ class Chain:
         values += ahead[:, :, None]
         return values.reshape(measures, -1)
 
+    def _in_halves(self, low: Ints, high: Ints, axis: int) -> Floats:
+        lower_top, upper_bottom = high.copy(), low.copy()
+        lower_top[axis] = (low[axis] + high[axis]) // 2
+        upper_bottom[axis] = lower_top[axis] + 1
+        before = math.prod((high - low + 1)[:axis].tolist())
+        halves = [
+            self.box(*ends).reshape(len(self.terms), before, -1)
+            for ends in ((low, lower_top), (upper_bottom, high))
+        ]
+        return np.concatenate(halves, axis=2).reshape(len(self.terms), -1)
+
     def box_work(self, low: Ints, high: Ints) -> tuple[float, float]:
         """Roughly the array elements that `box` handles, and the most it holds at once, per measure."""
         varied = np.flatnonzero(high > low).tolist()
         sizes = (high - low + 1)[varied].tolist()
         spans = [int(self.kernels[i].offsets[-1] * (high[i] - low[i])) for i in varied]
         work, _, held = _cheapest_split(sizes, spans, min(self.terms.shape[2], sum(spans) + 1))
-        return work + float(low.sum()) * self.terms.shape[2], held
+        return work * (2 if held > _MOST_HELD else 1) + float(low.sum()) * self.terms.shape[2], min(
+            held, _MOST_HELD
+        )
 
     def one_more(self, counts: Ints) -> Floats:
         """Every measure at `counts` (column 0) and with one more unit of each type in turn."""
@@ -130,6 +154,7 @@ def build_chains(
     step_mw: float,
     curves: Sequence[int],
     rates: Floats,
+    pause: Callable[[], None],
 ) -> list[Chain]:
     """One chain for each season of the candidates' maintenance; a measure is their sum.
 
@@ -141,12 +166,13 @@ def build_chains(
     rises = np.diff(rates, axis=1, prepend=0)
     chains: dict[tuple[float, ...], Chain] = {}
     for period, table in zip(left.periods, left.curves, strict=True):
+        pause()
         present = [period.in_service(unit) for unit in types]
         season = tuple(unit.planned_outage_rate for unit in present)
         if season not in chains:
             kernels = [kernel_of(unit, step_mw) for unit in present]
             terms = np.zeros((len(curves), len(types) + 1, len(table[0, ::stride])))
-            chains[season] = Chain([Kernel(o // stride, w) for o, w in kernels], terms, [])
+            chains[season] = Chain([Kernel(o // stride, w) for o, w in kernels], terms, [], pause)
         chain, lost, k = chains[season], table[needed], 0
         chain.periods.append(period)
         chain.terms[:, 0] += rises[:, :1] * lost[row, ::stride]

@@ -62,13 +62,12 @@ class Expansion:
         return chains
 
     def _build(self, shapers: tuple[int, ...]) -> list[Chain]:
-        self.pause()
         built = [replace(self.candidates[i], count=n) for i, n in zip(self.shapers, shapers, strict=True)]
         fleet = [*self.existing, *built, *self.types]
         left = residual(fleet, self.load, self.step_mw)
         rates = np.array([self.rates(measure) for measure in self.measures])
         chains = build_chains(
-            self.order, self.types, left, self.step_mw, [m.curve for m in self.measures], rates
+            self.order, self.types, left, self.step_mw, [m.curve for m in self.measures], rates, self.pause
         )
         for row, measure in enumerate(self.measures):
             if measure.curve == ENERGY:
@@ -78,7 +77,6 @@ class Expansion:
 
     def box(self, low: Ints, high: Ints) -> Floats:
         """Every measure of every fleet from `low` to `high`, with an axis for each type that varies."""
-        self.pause()
         sizes, parts = high - low + 1, []
         for offsets in itertools.product(*map(range, sizes[self.shapers])):
             counts = low.copy()

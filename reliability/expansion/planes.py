@@ -49,7 +49,9 @@ class Underestimate:
     def _build(self, left: Residual) -> list[Chain]:
         """Measure 0 is the value and measure 1 its fall for each MW of capacity."""
         f = self.fleets
-        return build_chains(f.order, f.types, left, f.step_mw, [ENERGY, HOURS], np.array([self.rates] * 2))
+        return build_chains(
+            f.order, f.types, left, f.step_mw, [ENERGY, HOURS], np.array([self.rates] * 2), f.pause
+        )
 
     def plane(self, point: Floats, low: Ints, high: Ints) -> Plane:
         """A plane that is below the measure from `low` to `high`, and close to it at `point`."""

@@ -72,6 +72,7 @@ def read_case(
         with findings.gathering(file):
             rows += read_table(data.get(table, []), model, f"{file}, {table}", files, most, cells[table])
     whole = not findings.problems
+    rows = _one_spelling_of_fuels(rows, keys)
     units = _units(rows, shape, bool(keys and keys.maintenance.automatic), files, file)
     years = []
     if keys and loads:
@@ -137,6 +138,21 @@ def _overridden(
         else:
             table[last] = copy.deepcopy(value)
     return data, cells
+
+
+def _one_spelling_of_fuels(rows: list[tuple[str, Row]], keys: CaseKeys | None) -> list[tuple[str, Row]]:
+    """Coal and coal are one fuel, spelt as the case file has it, or else as the first row does."""
+    labels = [*keys.criteria.capacity_share, *keys.economics.fuel_price_per_mmbtu] if keys else []
+    spelling = {fuel.casefold(): fuel for fuel in reversed(labels + [row.fuel for _, row in rows])}
+    return [
+        (
+            place,
+            row
+            if row.fuel == (fuel := spelling[row.fuel.casefold()])
+            else row.model_copy(update={"fuel": fuel}),
+        )
+        for place, row in rows
+    ]
 
 
 def _units(

@@ -43,9 +43,11 @@ def case_overview(case: Case) -> dict[str, Any]:
         }
         for year in problem.years
     ]
+    shown = ("name", "capacity_mw", "forced_outage_rate", "first_year", "max_units", "max_units_per_year")
+    candidates = [{column: row.get(column) for column in shown} for row in case.inputs["candidates"]]
     try:
         planner.check(problem, "optimise")
         can_run = "Every method can run."
     except PlanningError as error:
         can_run = f"It can be assessed, but {error}."
-    return {"summary": summary, "years": rows, "candidates": case.inputs["candidates"], "can_run": can_run}
+    return {"summary": summary, "years": rows, "candidates": candidates, "can_run": can_run}

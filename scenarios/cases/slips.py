@@ -27,7 +27,6 @@ def warn_of_slips(
         for _, r in rows
         if r.maintenance_weeks and not (isinstance(r, UnitRow) and r.maintenance_start_week)
     ]
-    fuels = {row.fuel for _, row in rows}
     for likely, name, message in (
         (
             abs(growth) > 0.3,
@@ -61,11 +60,6 @@ def warn_of_slips(
             "is over 30% a year; write 8% as 0.08",
         ),
         (margin > 2, "criteria", "a reserve margin is over 200%; write 15% as 0.15"),
-        (
-            len({fuel.casefold() for fuel in fuels}) < len(fuels),
-            "fuel",
-            "some labels differ only in case, and count as different fuels",
-        ),
     ):
         if likely:
             findings.warn(f"{file}, {name}", message)

@@ -31,9 +31,9 @@ def show(title: str, views: Iterable[View], notes: Iterable[str] = (), answer: s
         if view.footnote:
             console.print(Text(view.footnote))
     for note in notes:
-        console.print(Text(printable(note), style="dim"), soft_wrap=True)
+        console.print(Text(printable(note), style="dim"), soft_wrap=not sys.stdout.isatty())
     if answer:
-        console.print(Text(f"\n{printable(answer)}", style="bold"), soft_wrap=True)
+        console.print(Text(f"\n{printable(answer)}", style="bold"), soft_wrap=not sys.stdout.isatty())
 
 
 def _table(view: View, room: int) -> Table:

@@ -25,6 +25,7 @@ _ROLES = {
     "stamp": "date|time|timestamp|time_stamp|date_?time|epoch",
     "other": "week|weekday|day_of_week|season|quarter|index|id|no|row|unnamed_0",
 }
+_NO_VALUE = re.compile(r"(?i)-?(nan|inf)|n/?a|null|#[a-z/0]+[!?]?")
 _ACROSS = (24, 48, 96)
 
 
@@ -176,7 +177,7 @@ def find_layout(sheet: Sheet, findings: Findings) -> Layout:
 
     def is_data(row: list[Cell]) -> bool:
         agree = [
-            i < len(row) and (_kind(row[i]) == kinds[i] or text_of(row[i]).lower() in ("nan", "n/a"))
+            i < len(row) and (_kind(row[i]) == kinds[i] or bool(_NO_VALUE.fullmatch(text_of(row[i]))))
             for i in timed
         ]
         labels = [text_of(cell) for cell in row[-24:]]

@@ -72,6 +72,8 @@ def _name(month: int) -> str:
 
 def _month(year: float | None, text: str, month_first: bool) -> int | None:
     """Months since the year 0."""
+    if year and re.fullmatch(r"\d\d?([.,]\d{1,15})?[eE]\+?0?[01]", text):  # a month saved as 1.0E+01
+        text = f"{float(text.replace(',', '.')):g}"
     words = re.findall(r"\d{1,9}|[^\W\d]+", text)[:3]
     dated = [word for word in words if len(word) == 4 and word.isdigit()]
     rest = [word for word in words if word not in dated]

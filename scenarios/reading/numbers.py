@@ -13,6 +13,7 @@ _NUMBER = re.compile(
     r"(?P<power>[eE][-+]?\d+)? ?(?P<unit>%|[$€£¥₩฿]|[A-Za-z]{1,5})?"
 )
 _PLAIN = re.compile(r"\d{1,20}|0\.\d{1,30}|\d{1,20}\.(?:\d\d?|\d{4,30})")  # the same in every convention
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _FORMS = {
     point: re.compile(
         rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}' \u2019]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})(?:[{point}]\d*)?"
@@ -24,10 +25,14 @@ _FORMS = {
 def looks_numeric(cell: Cell) -> bool:
     if isinstance(cell, float):
         return True
-    match = _NUMBER.fullmatch(cell[:60])
+    match = _match(cell)
     return bool(
         match and (match["unit"] or "%").lower() in ("%", "mw", "kw", "gw") and _points(match["digits"])
     )
+
+
+def _match(cell: str) -> re.Match[str] | None:
+    return _NUMBER.fullmatch(cell.translate(_FULL_WIDTH)) if len(cell) <= 60 else None
 
 
 def _points(digits: str) -> str:
@@ -46,7 +51,7 @@ class Numbers:
 
     def _decimal_mark(self) -> str | None:
         if not self._settled:
-            found = (_NUMBER.fullmatch(cell[:60]) for cell in self._cells if isinstance(cell, str))
+            found = (_match(cell) for cell in self._cells if isinstance(cell, str))
             seen = {_points(match["digits"]) for match in found if match and not match["power"]} & {".", ","}
             self._settled = True
             if len(seen) == 1:
@@ -61,7 +66,7 @@ class Numbers:
             return _scaled(cell, scale)
         if _PLAIN.fullmatch(cell):
             return _scaled(float(cell), scale)
-        match = _NUMBER.fullmatch(cell) if len(cell) <= 60 else None
+        match = _match(cell)
         points = _points(match["digits"]) if match else ""
         if not match or not points:
             raise ValueError(f"{shown(cell)} is not a number; write one such as 12.5")

@@ -137,7 +137,7 @@ def _check_length(layout: Layout, count: int, per_day: int) -> None:
         raise InputError(
             f"{sheet.name}: {count} values are not whole days of {per_day} (a year has 8736, "
             "8760 or 8784 hours); "
-            f"look for a missing or extra row{hint}"
+            f"they run from row {numbers[0]} to {numbers[-1]}, so look for a missing or extra row{hint}"
         )
 
 

@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +52,8 @@ def decode(data: bytes, path: Path, findings: Findings, encoding: str | None = N
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not marked and data[:400].count(0) > len(data[:400]) / 5:
         marked = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
+    if not marked and not encoding:
+        _refuse_mixed(data, path)
     for name in [marked] if marked else ["utf-8", encoding or _guess(data)]:
         try:
             text = data.decode(name)
@@ -64,6 +67,17 @@ def decode(data: bytes, path: Path, findings: Findings, encoding: str | None = N
     raise InputError(
         f"{path}: this is not text in a known encoding; save it as CSV UTF-8, or set files.encoding"
     )
+
+
+def _refuse_mixed(data: bytes, path: Path) -> None:
+    """UTF-8 with a stray byte would pass for a code page, with every accent garbled."""
+    if data.isascii():
+        return
+    text = data.decode("utf-8", "surrogateescape")
+    stray = [match.start() for match in islice(re.finditer("[\udc80-\udcff]", text), 20)]
+    if 0 < len(stray) < 20 and len(re.findall("[\x80-\ud7ff]", text[:1_000_000])) > 2 * len(stray):
+        row = text.count("\n", 0, stray[0]) + 1
+        raise InputError(f"{path}, row {row}: a byte that is not UTF-8, unlike the rest; retype that row")
 
 
 def _guess(data: bytes) -> str:
@@ -81,7 +95,7 @@ def _guess(data: bytes) -> str:
 
 
 def parse_toml(data: bytes, path: Path, findings: Findings) -> dict[str, Any]:
-    text = decode(data, path, findings).replace("\r\n", "\n").replace("\r", "\n")
+    text = decode(data, path, findings).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     # In "data\units.csv" the backslash is a Windows separator, never an escape.
     text = _PATH.sub(lambda match: re.sub(r"\\\\?(?!u[0-9a-fA-F]{4})", "/", match[0]), text)
     bare, depth = _STRINGS_AND_COMMENTS.sub("", text), 0

@@ -9,10 +9,8 @@ from scenarios.results.tables import additions_text
 
 def money_unit(size: float, currency: str) -> tuple[float, str]:
     """The divisor and the name of the unit that suits amounts of this size."""
-    divisor, word = next(
-        ((d, w) for d, w in ((1e12, "billion"), (1e7, "million")) if abs(size) >= d), (0, "")
-    )
-    return {1e12: 1e9, 1e7: 1e6, 0: 1.0}[divisor], f"{word} {currency}".strip() or "currency"
+    divisor, word = (1e9, "billion") if size >= 1e12 else (1e6, "million") if size >= 1e6 else (1.0, "")
+    return divisor, f"{word} {currency}".strip() or "currency"
 
 
 def money(amount: float, currency: str) -> str:

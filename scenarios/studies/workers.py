@@ -31,8 +31,10 @@ def workers(jobs: int, scheduler: str | None) -> Iterator[Runner]:
         pool = _LocalPool(jobs)
         try:
             yield lambda tasks: _in_turn(tasks, pool, lambda: 2 * jobs)
-        finally:
-            pool.shutdown()
+        except BaseException:
+            pool.shutdown(cancel_futures=True)
+            raise
+        pool.shutdown()
 
 
 def _in_turn(
@@ -76,12 +78,12 @@ class _LocalPool(Executor):
         try:
             return self._pool.submit(function, *args, **kwargs)
         except BrokenProcessPool:
-            self.shutdown()
+            self.shutdown(cancel_futures=True)
             return self.submit(function, *args, **kwargs)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         if self._pool is not None:
-            self._pool.shutdown(wait=wait, kill_workers=True)
+            self._pool.shutdown(wait=wait, kill_workers=cancel_futures)
             self._pool = None
 
 
