@@ -1,11 +1,13 @@
 """Further tables about a plan, each a list of rows."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 
 from planner.arrays import Ints
+from planner.clock import StoppedError
 from planner.horizon import Horizon, Stage
-from planner.problem import PlanningError
+from planner.problem import PlanningError, Problem
 from planner.result import Cell, Result, YearResult
 from reliability import (
     Unit,
@@ -180,3 +182,15 @@ def _monte_carlo(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Anal
             "simulated": estimate.pop("mean"),
         } | estimate
         yield row | {"criterion": None if limit is None else criterion, "limit": limit, "verdict": verdict}
+
+
+def plus_credit(problem: Problem, analyses: Analyses) -> Analyses:
+    """Where capacity credit falls with penetration it is part of every answer."""
+    varies = any(not candidate.unit.on_grid for candidate in problem.candidates)
+    return replace(analyses, capacity_credit=True) if varies else analyses
+
+
+def with_credits(horizon: Horizon, units: Ints, result: Result) -> Result:
+    with suppress(StoppedError):  # the plan matters more than its table of credits
+        return analyse(horizon, units, result, plus_credit(horizon.problem, Analyses()))
+    return result

@@ -1,15 +1,16 @@
 """The rules of thumb that an optimised plan is compared with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planner.arrays import Flags, Floats, Ints
 from planner.criteria import Ratio
 from planner.diagnosis import build_limits, failure
+from planner.evaluator import price
 from planner.horizon import UNLIMITED, Horizon, Stage
 from planner.problem import Problem, ReserveRule
-from planner.result import Failure
+from planner.result import Failure, Result
 from planner.space import ample
 from reliability import Unit
 
@@ -154,3 +155,12 @@ def _cheapest(horizon: Horizon, y: int, counts: Ints, choices: Flags, running_ri
     expected = np.maximum([_expected_mw(unit) for unit in stage.candidates], 1e-12)
     rise = (horizon.annuity[y] + horizon.fixed + running_rise) / expected
     return int(np.where(harmless if harmless.any() else choices, rise, np.inf).argmin())
+
+
+def rule_result(horizon: Horizon, rule: Rule, units: Ints, failure: Failure | None) -> Result:
+    result = replace(
+        price(horizon, units, rule.method, rule.label), candidate=rule.candidate, failure=failure
+    )
+    if failure or result.meets_criteria:
+        return replace(result, status="infeasible" if failure else "feasible")
+    return result  # a reserve rule can be followed to the letter and still miss the criteria

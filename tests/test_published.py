@@ -3,6 +3,7 @@ import pytest
 import scenarios
 from tests import gmlc, published
 from tests.cases import ROOT, needs_shared
+from tests.published.figure import ROUNDED_NORMAL
 
 
 @pytest.mark.parametrize("part", [part for parts in published.SOURCES.values() for part in parts])
@@ -20,8 +21,7 @@ def test_figures_match_their_correct_values_and_the_manual(part):
         ({"wind": 810, "pv": 250, "rooftop": 250}, "", (0.100005, 0.236470, 36.85, 0.100005)),
         (
             None,
-            'uncertainty = {model = "custom", sigma = 0.0768, weights = '
-            + f"{list(published.ROUNDED_NORMAL)}}}\n",
+            'uncertainty = {model = "custom", sigma = 0.0768, weights = ' + f"{list(ROUNDED_NORMAL)}}}\n",
             (0.100048, 0.28237, 57.94, 0.100491),
         ),
     ],

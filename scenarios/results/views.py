@@ -125,6 +125,7 @@ def _result(result: Document, currency: str) -> list[View]:
         }
         for year in result["years"]
     ]
+    shares = any(row["lole_days"] is None or "eens_share" in row["limits"] for row in rows)
     year: Field = ("year", "Year", str)
     risk: list[Field] = [
         year,
@@ -135,6 +136,7 @@ def _result(result: Document, currency: str) -> list[View]:
         ("lole_days", "LOLE (days)", number),
         ("lole_hours", "LOLE (h)", number),
         ("eens_mwh", "EENS (MWh)", number),
+        *([("lolp", "LOLP (ELRI)", number), ("eens_share", "EENS share (EERI)", number)] if shares else []),
         ("lolf_per_year", "Losses a year", number),
         ("verdict", "Criteria", str),
     ]
@@ -216,6 +218,18 @@ def _study(data: Document) -> list[View]:
             ],
         )
     ]
+    if any(row["total_cost"] for row in rows):
+        lines = [
+            (line, heading(line.removesuffix("_cost")), _in_units(divisor))
+            for line in (*COST_LINES, "capital_spent")
+        ]
+        found.append(
+            view(
+                f"Present cost by line, and capital spent ({unit})",
+                rows,
+                [("run", "Run", str), *varied, *lines],
+            )
+        )
     if pivot := data["pivot"]:
         table = data["settings"]["table"]
         show = _fine_percent if table["value"].endswith(("margin", "share", "gap")) else number
