@@ -28,9 +28,9 @@ def run(folder: Path) -> None:
     for times in (1, 10):
         rows = [(p.unit.capacity_mw, p.unit.forced_outage_rate, p.unit.count * times) for p in problem.plants]
         load_mw = problem.years[0].load.series_mw * times
-        (own, own_values), (peer, peer_values) = (
-            best_of(30, partial(side, rows, load_mw)) for side in (ours, theirs)
-        )
+        # Turn about, so that a slow spell of the machine hits both sides.
+        turns = [[best_of(5, partial(side, rows, load_mw)) for side in (ours, theirs)] for _ in range(20)]
+        (own, own_values), (peer, peer_values) = map(min, zip(*turns, strict=True))
         print(
             f"{times} x RTS-79: {own * 1e3:.2f} ms against {peer * 1e3:.1f} ms, "
             f"{peer / own:.0f} times as fast; "

@@ -155,7 +155,7 @@ damages = st.lists(
 @settings(max_examples=400)
 @given(
     st.sampled_from(["case.toml", "units.csv", "new.xlsx", "load.csv", "load.csv", "peaks.csv", "plan.csv"]),
-    st.integers(0, 18),
+    st.integers(0, len(layouts(24)) - 1),
     damages,
 )
 def test_damaged_files_raise_only_our_own_error(tmp_path, name, layout, damage):

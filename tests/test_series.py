@@ -58,6 +58,8 @@ def layouts(hours):
         ],
         [["Date", *range(1, 25)], *([f"{t:%d.%m.%Y}", *day] for t, day in days)],
         [["Day", *(f"{h:02d}:00" for h in range(24))], *([n + 1, *day] for n, (_, day) in enumerate(days))],
+        [["Datum", "Stunde", "Last"], *([f"{t:%d.%m.%Y}", t.hour + 1, x] for t, x in pairs)],
+        [["Date", *range(24), "Total"], *([f"{t:%Y-%m-%d}", *day, sum(day)] for t, day in days)],
         [["time", "temperature", "load_mw"], *([f"{t}", -3.5, x] for t, x in pairs)],
         [["time", "load"], *([f"{t}", x] for t, x in reversed(pairs))],
         *([["Timestamp", "MW"], *([t.strftime(spelling), x] for t, x in pairs)] for spelling in SPELLINGS),
@@ -77,6 +79,7 @@ def test_files_without_a_header(tmp_path, form):
     for rows in (
         [[x] for x in mw],
         [[str(t), x] for t, x in zip(times(48), mw, strict=True)],
+        [[2024, 1, 1 + n // 24, 1 + n % 24, x] for n, x in enumerate(mw)],
         [mw[:24], mw[24:]],
     ):
         assert read(tmp_path, rows, form)[0] == mw

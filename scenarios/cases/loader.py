@@ -123,7 +123,7 @@ def _overridden(
         if first in _TABLES and rest:
             cells[first][rest] = value
             continue
-        *sections, last = target.split(".", 2)
+        *sections, last = target.split(".")
         table = data
         for section in sections:
             if not isinstance(table.get(section), dict):

@@ -215,7 +215,7 @@ class UnitRow(Row):
     count: Annotated[Count, Field(le=limits.UNITS)] = key(
         1,
         "the number of such units",
-        ("units", "number", "number_of_units", "no_of_units", "quantity", "qty"),
+        ("units", "number", "number_of_units", "no_of_units", "quantity", "qty", "count_units"),
     )
     last_year: YearNumber | None = key(None, "the last year in service", ("end_year",))
     maintenance_start_week: Listed[Week] | None = key(

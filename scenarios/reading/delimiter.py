@@ -6,7 +6,7 @@ _NUMBER = re.compile(r"\s*[-+]?\d[\d.,' \xa0\u202f]*(?:[eE][-+]?\d+)?\s*%?\s*")
 
 
 def find_delimiter(text: str) -> str:
-    """A tab, a semicolon, a comma, or "" for a single column."""
+    """A tab, a semicolon, a bar, a comma, or "" for a single column."""
     lines = [line for line in text[:100_000].splitlines() if line.strip(",;\t ") and line[0] != "#"][:300]
     # What is inside quotation marks separates nothing.
     lines = [
@@ -17,7 +17,7 @@ def find_delimiter(text: str) -> str:
         return [mark in line and any(map(_NUMBER.fullmatch, line.split(mark))) for line in lines]
 
     headers = [line for line in lines if not re.search(r"\d", line)]
-    for mark in "\t;":
+    for mark in "\t;|":
         named = any(mark in line for line in headers)
         if not named and any(line.count(",") > 2 for line in headers):
             continue

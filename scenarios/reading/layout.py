@@ -1,8 +1,7 @@
-"""Working out how a file of hourly values is laid out, and what time each row stands for."""
+"""How a file of hourly values is laid out, and what time each row stands for."""
 
 import datetime as dt
 import re
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,29 +9,11 @@ import numpy as np
 
 from scenarios.errors import Findings, InputError, shown
 from scenarios.reading.cells import Cell
-from scenarios.reading.headers import normalise, text_of
-from scenarios.reading.numbers import looks_numeric
-from scenarios.reading.records import is_remark, is_total
+from scenarios.reading.headers import text_of
 from scenarios.reading.sheet import Sheet
-from scenarios.reading.times import Minutes, is_date, is_time, minutes_of, month_number, step_of
+from scenarios.reading.times import Minutes, is_time, minutes_of, month_number, step_of
 
-_ROLES = {
-    "year": "year|yr|yyyy|weather_year",
-    "month": "month|mm",
-    "day": "day|dd|day_of_month|day_of_year|doy",
-    "hour": "hours?(_(ending|beginning|of_day|of_year|index))?|he|hh|(settlement_)?period|interval|step|t",
-    "minute": "minutes?|min",
-    "stamp": "date|time|timestamp|time_stamp|date_?time|epoch",
-    "other": "week|weekday|day_of_week|season|quarter|index|id|no|row|unnamed_0",
-}
-_NO_VALUE = re.compile(r"(?i)-?(nan|inf)|n/?a|null|#[a-z/0]+[!?]?")
-_ACROSS = (24, 48, 96)
-
-
-def _kind(cell: Cell) -> str:
-    if cell == "" or looks_numeric(cell):
-        return "number" if cell != "" else "empty"
-    return "date" if is_date(str(cell)) else "time" if is_time(str(cell)) else "text"
+ACROSS = (24, 48, 96)
 
 
 @dataclass(frozen=True)
@@ -57,7 +38,7 @@ class Layout:
     @cached_property
     def hours_across(self) -> bool:
         """Whether each row is a day, with its hours or shorter periods across."""
-        if len(self.values) not in _ACROSS or {"hour", "time"} & set(self.roles):
+        if len(self.values) not in ACROSS or {"hour", "time"} & set(self.roles):
             return False
         labels = [self.header[i] for i in self.values]
         timed = all(
@@ -162,79 +143,4 @@ class Layout:
                 )
             )
         span = int(counts.max() - counts.min()) + 1
-        return 1440 // span if restarts.any() and span in _ACROSS and not self.hours_across else None
-
-
-def find_layout(sheet: Sheet, findings: Findings) -> Layout:
-    rows = sheet.rows
-    sample = rows[len(rows) // 2 :: max(1, len(rows) // 60)]
-    width = Counter(map(len, sample)).most_common(1)[0][0]
-    kinds = [
-        Counter(_kind(row[i]) if i < len(row) else "empty" for row in sample).most_common(1)[0][0]
-        for i in range(width)
-    ]
-    timed = [i for i, kind in enumerate(kinds) if kind in ("date", "time", "number")]
-
-    def is_data(row: list[Cell]) -> bool:
-        agree = [
-            i < len(row) and (_kind(row[i]) == kinds[i] or bool(_NO_VALUE.fullmatch(text_of(row[i]))))
-            for i in timed
-        ]
-        labels = [text_of(cell) for cell in row[-24:]]
-        hours = labels in ([str(h) for h in range(24)], [str(h) for h in range(1, 25)])
-        return not hours and bool(agree) and (all(agree) or (agree[0] and kinds[timed[0]] != "number"))
-
-    first = next((r for r in range(min(len(rows), 60)) if is_data(rows[r])), None)
-    if first is None or "number" not in kinds:
-        raise InputError(f"{sheet.name}: no column of numbers was found; give one value a row, or 24 across")
-    above = [row for row in rows[:first] if not any(looks_numeric(c) for c in row[:1]) or len(row) >= 24]
-    header = [text_of(cell) for cell in above[-1]] if above else []
-    if len(above) > 1 and all(normalise(cell) in ("", "mw", "kw", "gw", "percent", "pu") for cell in header):
-        header = [f"{text_of(a)} {b}".strip() for a, b in zip(above[-2], header + [""] * width, strict=False)]
-    if len(header) < width and len(header) <= 1 < len(timed):
-        header = []  # a title, not a header
-    header += [""] * (width - len(header))
-    last = len(rows)
-    while last > first and (
-        is_remark(rows[last - 1]) or is_total(next(c for c in rows[last - 1] if c != ""))
-    ):
-        last -= 1
-        findings.note(sheet.place(last), "skipped as a remark or a row of totals")
-    if sheet.delimiter == "," and (wide := [r for r in range(first, last) if len(rows[r]) > len(header)]):
-        raise InputError(
-            *(
-                f"{sheet.place(r)}: more cells than the other rows; "
-                "put quotation marks round a number that holds a comma"
-                for r in wide
-            )
-        )
-    roles: dict[str, int] = {}
-    values: list[int] = []
-    for i, kind in enumerate(kinds):
-        role = next(
-            (role for role, names in _ROLES.items() if re.fullmatch(names, normalise(header[i]))), None
-        )
-        start = [text_of(row[i]) if i < len(row) else "" for row in rows[first : first + 12]]
-        if kind in ("date", "time"):
-            roles.setdefault(kind, i)
-        elif role and width > 1 and (kind == "number" or role == "month"):
-            roles.setdefault(role, i)
-        elif (
-            i < timed[-1]
-            and not values
-            and start in ([str(n) for n in range(12)], [str(n) for n in range(1, 13)])
-        ):
-            roles["day" if len(timed) - 1 in _ACROSS else "counter"] = i
-        elif kind == "number":
-            values.append(i)
-        elif (
-            kind == "text"
-            and re.search(r"date|time", normalise(header[i]))
-            and "zone" not in normalise(header[i])
-        ):
-            findings.warn(
-                sheet.name, f"the times in {shown(header[i])} cannot be read, so gaps cannot be found"
-            )
-    if not values or last == first:
-        raise InputError(f"{sheet.name}: there are times but no values; add a column of numbers")
-    return Layout(sheet, header, range(first, last), roles, values)
+        return 1440 // span if restarts.any() and span in ACROSS and not self.hours_across else None

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.errors import Findings, InputError, shown, suggestion
+from scenarios.reading.detection import find_layout
 from scenarios.reading.headers import normalise
-from scenarios.reading.layout import Layout, find_layout
+from scenarios.reading.layout import Layout
 from scenarios.reading.numbers import Numbers
 from scenarios.reading.sheet import Sheet
 
