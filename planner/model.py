@@ -154,6 +154,7 @@ class Model:
                 self._add(self._n[y][i] <= high[i] - (high[i] - count + 1) * choices[-1], y, criterion, True)
         for choice in choices:
             choice.domain = pyo.Integers if self._integer else pyo.Reals
+            self._add(choice <= 1, y, None, True)  # keeps it in the solver if the other rows are dropped
         self._add(sum(choices) >= 1 if choices else self._running[y] <= -1, y, criterion, True)
         self.cuts_made += 1
 

@@ -36,7 +36,6 @@ class Search:
         self.cost = math.inf
         self.bound = -math.inf
         self.cuts = 0
-        self.conditional = False
         self.history: list[Iteration] = []
         self.rule_costs: dict[str, float] = {}
 

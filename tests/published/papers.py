@@ -183,6 +183,19 @@ def egypt():
         "112.800, 0.846027, 3.41317",
         [trend.t_statistic, trend.t_critical(0.8), trend.t_critical(0.9995)],
     )
+    misread = [PeakTrend.fit([*history[:34], mw, *history[35:]], 1973).t_statistic for mw in (1515, 1215)]
+    yield figure("t with November 1975 at 1515 or 1215 MW", "", "68.7451, 112.589", misread)
+    for extreme, published in (
+        (
+            "highest",
+            "1.0215, 1.0583, 1.0257, 1.0234, 1.0056, 1.0016, 1.0131, 0.9971, 1.0178, 1.0234, 1.0332, 1.0375",
+        ),
+        (
+            "lowest",
+            "0.9623, 0.9746, 0.9930, 0.9911, 0.9786, 0.9535, 0.9624, 0.9754, 0.9765, 0.9823, 0.9574, 0.9803",
+        ),
+    ):
+        yield figure(f"2: {extreme} ratios", published, None, [getattr(i, extreme) for i in trend.seasonal])
     means = [index.mean for index in trend.seasonal]
     yield figure(
         "2: indices, January to June",
