@@ -56,6 +56,9 @@ def follow(horizon: Horizon, rule: Rule, give_up: bool = False) -> tuple[Ints, F
         plan[y] = counts
         if unmet and not first_failure:
             spent = usable & (counts >= limit)
+            for ratio in stage.ratios:
+                if (ratio.name, ratio.target) == unmet[:2]:
+                    spent &= ratio.weights > 0  # a limit binds only on a type that would help
             binding = build_limits(horizon, y, counts, spent) or ["no unit that the rule may add would help"]
             first_failure = failure(f"The rule ({rule.label}) fails", stage.year, *unmet, binding)
             if give_up:

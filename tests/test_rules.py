@@ -131,3 +131,11 @@ def test_a_case_without_candidates(tmp_path):
         approx(36.5),
         ["the case has no candidates"],
     )
+
+
+def test_a_rule_does_not_blame_a_build_limit_for_too_much_capacity(tmp_path):
+    case = write_case(
+        tmp_path, candidates=[CANDIDATE | {"max_units": 0}], criteria={"max_reserve_margin": 0.5}
+    )
+    failure = scenarios.plan(case, "greedy")["failure"]
+    assert (failure["best_value"], failure["binding"]) == (1, ["no unit that the rule may add would help"])
