@@ -44,6 +44,7 @@ class Search:
         cost, self.last_offer = self.horizon.cost(plan), plan
         if cost < self.cost * (1 - 1e-13):
             self.plan, self.cost = plan, cost
+            self.prove(self.bound)  # a plan below an earlier bound must not pass for a closed gap
         return cost
 
     def prove(self, bound: float) -> None:

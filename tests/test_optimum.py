@@ -9,6 +9,7 @@ from pytest import approx
 import planner
 import scenarios
 from planner import Criteria, Settings
+from planner.model import Model
 from tests import brute
 from tests.cases import SHARED, needs_shared
 from tests.random_cases import random_problem, without_enumeration
@@ -124,3 +125,11 @@ def test_the_same_input_gives_the_same_result_and_an_unmet_gap_is_admitted():
     bounds = [step.lower_bound for step in first.history if step.lower_bound]
     assert bounds == sorted(bounds)
     assert first.history[-1].cuts > 0
+
+
+def test_a_false_bound_is_caught_when_a_cheaper_plan_turns_up(monkeypatch):
+    # Between the optimum and the greedy plan, so it looks sound until the polish.
+    solve = Model.solve
+    monkeypatch.setattr(Model, "solve", lambda *a, **k: replace(solve(*a, **k), bound=6.07e9))
+    with without_enumeration(), pytest.raises(RuntimeError, match="nothing is proven"):
+        planner.plan(scenarios.load_case("rts-growth").problem)
