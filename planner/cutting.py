@@ -52,14 +52,12 @@ class Cutter:
                     added += 1
         return added
 
-    def reject(self, plan: Ints, tangents: bool) -> int:
-        """Cut off each fleet of the plan that fails the exact evaluation. Returns how many did."""
-        failed = 0
+    def reject(self, plan: Ints, tangents: bool) -> None:
+        """Cut off each fleet of the plan that fails the exact evaluation."""
         for y, (stage, counts) in enumerate(zip(self.horizon.stages, plan, strict=True)):
             broken = stage.broken(counts, stage.fleets.at(counts)[1:])
             if not broken:
                 continue
-            failed += 1
             if (y, counts.tobytes()) in self._excluded:
                 raise RuntimeError(
                     f"the solver returned a fleet for {stage.year} that it was told to rule out"
@@ -76,7 +74,6 @@ class Cutter:
             if not cuts:
                 self._excluded.add((y, counts.tobytes()))
                 self.model.exclude(y, counts, broken[-1], self._monotone(y, broken[-1]))
-        return failed
 
     def _monotone(self, y: int, criterion: Ratio | Measured) -> list[int]:
         """The types of which fewer units cannot mend the criterion."""
@@ -85,5 +82,5 @@ class Cutter:
         if not criterion.limit.measure.is_risk:
             return []
         stage = self.horizon.stages[y]
-        reshaped = any(unit.storage or unit.energy_limit for unit in (*stage.existing, *stage.candidates))
+        reshaped = any(unit.short_of_energy for unit in (*stage.existing, *stage.candidates))
         return [i for i, unit in enumerate(stage.candidates) if unit.dispatchable or not reshaped]

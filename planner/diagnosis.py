@@ -77,7 +77,7 @@ def other_criteria(horizon: Horizon, y: int, criterion: Ratio | Measured, counts
 
 def check_build_limits(horizon: Horizon) -> None:
     """Raise if some year's criterion fails even for the fleet that is best for it alone."""
-    reshaped = any(unit.storage or unit.energy_limit for unit in horizon.problem.units)
+    reshaped = any(unit.short_of_energy for unit in horizon.problem.units)
     for y, stage in enumerate(horizon.stages):
         most = horizon.most_in_service[y]
         for ratio in stage.ratios:

@@ -139,7 +139,7 @@ def _weak_cuts(horizon: Horizon) -> list[str]:
     shapers = any(not candidate.unit.dispatchable for candidate in problem.candidates)
     reasons = {
         "take storage and hydro as free of energy limits in the risk": shapers
-        and any(unit.storage or unit.energy_limit for unit in problem.units),
+        and any(unit.short_of_energy for unit in problem.units),
         "credit each unit with the lowest rate of any unit dispatched after it": any(
             not each.limit.measure.is_risk for stage in horizon.stages for each in stage.limits
         ),

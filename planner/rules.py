@@ -55,18 +55,26 @@ def follow(horizon: Horizon, rule: Rule, give_up: bool = False) -> tuple[Ints, F
             unmet = _to_criteria(horizon, y, counts, most, usable)
         plan[y] = counts
         if unmet and not first_failure:
-            spent = usable & (counts >= limit)
-            for ratio in stage.ratios:
-                if (ratio.name, ratio.target) == unmet[:2]:
-                    spent &= ratio.weights > 0  # a limit binds only on a type that would help
+            spent = usable & (counts >= limit) & unmet.mended_by
             binding = build_limits(horizon, y, counts, spent) or ["no unit that the rule may add would help"]
-            first_failure = failure(f"The rule ({rule.label}) fails", stage.year, *unmet, binding)
+            opening = f"The rule ({rule.label}) fails"
+            first_failure = failure(
+                opening, stage.year, unmet.name, unmet.target, unmet.at_most, unmet.value, binding
+            )
             if give_up:
                 break
     return plan, first_failure
 
 
-Unmet = tuple[str, float, bool, float]  # a criterion, its target, whether that is a maximum, the value
+@dataclass(frozen=True, eq=False)
+class Unmet:
+    """What a rule could not reach. A build limit binds only on the types it is `mended_by`."""
+
+    name: str
+    target: float
+    at_most: bool
+    value: float
+    mended_by: Flags | bool = True
 
 
 def _to_criteria(horizon: Horizon, y: int, counts: Ints, most: Ints, usable: Flags) -> Unmet | None:
@@ -94,7 +102,9 @@ def _to_criteria(horizon: Horizon, y: int, counts: Ints, most: Ints, usable: Fla
                 may_help[:] = True
         choices = allowed & helps if (allowed & helps).any() else allowed & may_help
         if not choices.any():
-            return broken[0].name, broken[0].target, broken[0].at_most, stage.value(broken[0], counts)
+            first = broken[0]
+            mended_by = first.weights > 0 if isinstance(first, Ratio) else True
+            return Unmet(first.name, first.target, first.at_most, stage.value(first, counts), mended_by)
         counts[
             int(choices.argmax())
             if more is None
@@ -133,7 +143,7 @@ def _to_reserve(
             return None
         choices = counts < most
         if not choices.any():
-            return "the reserve margin", needed / peak - 1, False, capacity / peak - 1
+            return Unmet("the reserve margin", needed / peak - 1, False, capacity / peak - 1)
         if usable.sum() == 1:
             counts += choices
         else:

@@ -109,7 +109,7 @@ def _surplus_is_harmless(horizon: Horizon, i: int) -> bool:
     """Whether removing spare units of a type can break nothing, whatever else is built."""
     units = horizon.problem.units
     shapers = any(not candidate.unit.dispatchable for candidate in horizon.problem.candidates)
-    if shapers and any(unit.storage or unit.energy_limit for unit in units):
+    if shapers and any(unit.short_of_energy for unit in units):
         return False  # their dispatch shifts with the fleet, so more is not provably better
     return all(
         all(each.limit.measure.is_risk for each in stage.limits)

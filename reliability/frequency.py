@@ -41,7 +41,7 @@ def _hour_by_hour(
     """[probability or frequency, uncertainty step, hour]."""
     table = np.empty((1 + with_frequency, *net_mw.shape))
     for period in left.periods:
-        hours = slice(None) if period.hours is None else period.hours
+        hours = period.where
         table[:, :, hours] = _short(
             [period.in_service(u) for u in units], net_mw[:, hours], step_mw, with_frequency
         )

@@ -19,6 +19,11 @@ class Period:
     week: int = 0
     weeks_in_year: int = 52
 
+    @property
+    def where(self) -> slice | NDArray[np.bool_]:
+        """An index that picks its hours from a series."""
+        return slice(None) if self.hours is None else self.hours
+
     def in_service(self, unit: Unit) -> Unit:
         """The unit's row less what is on maintenance in this period."""
         plan = unit.maintenance

@@ -101,8 +101,7 @@ def residual(units: Sequence[Unit], load: Load, step_mw: float, extra_mw: float 
 
 
 def _series_curves(mw: Floats, period: Period, time: Floats, step_mw: float, length: int) -> Floats:
-    if period.hours is not None:
-        mw = mw[:, period.hours]
+    mw = mw[:, period.where]
 
     def tail(values: Floats) -> tuple[Floats, Floats]:
         lasts = float(time[0]) if len(time) == 1 else time.repeat(values.shape[1])

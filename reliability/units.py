@@ -116,6 +116,11 @@ class Unit:
         return self.on_grid and self.energy_limit is None
 
     @property
+    def short_of_energy(self) -> bool:
+        """Whether its output in one hour depends on the others, so that more of it is not provably better."""
+        return self.storage is not None or self.energy_limit is not None
+
+    @property
     def states(self) -> list[tuple[float, float]]:
         """(available MW, probability) of one unit: full, derated and out."""
         present = 1 - self.planned_outage_rate

@@ -97,15 +97,9 @@ class Chain:
         return values.reshape(measures, -1)
 
     def _in_halves(self, low: Ints, high: Ints, axis: int) -> Floats:
-        lower_top, upper_bottom = high.copy(), low.copy()
-        lower_top[axis] = (low[axis] + high[axis]) // 2
-        upper_bottom[axis] = lower_top[axis] + 1
         before = math.prod((high - low + 1)[:axis].tolist())
-        halves = [
-            self.box(*ends).reshape(len(self.terms), before, -1)
-            for ends in ((low, lower_top), (upper_bottom, high))
-        ]
-        return np.concatenate(halves, axis=2).reshape(len(self.terms), -1)
+        parts = [self.box(*ends).reshape(len(self.terms), before, -1) for ends in halves(low, high, axis)]
+        return np.concatenate(parts, axis=2).reshape(len(self.terms), -1)
 
     def box_work(self, low: Ints, high: Ints) -> tuple[float, float]:
         """Roughly the array elements that `box` handles, and the most it holds at once, per measure."""
@@ -128,6 +122,14 @@ class Chain:
             for k, kernel in enumerate(self.kernels)
         ]
         return np.array([before[:, -1], *added]).T
+
+
+def halves(low: Ints, high: Ints, axis: int) -> tuple[tuple[Ints, Ints], tuple[Ints, Ints]]:
+    """A range of fleets, cut in two along one type."""
+    lower_top, upper_bottom = high.copy(), low.copy()
+    lower_top[axis] = (low[axis] + high[axis]) // 2
+    upper_bottom[axis] = lower_top[axis] + 1
+    return (low, lower_top), (upper_bottom, high)
 
 
 def _cheapest_split(sizes: list[int], spans: list[int], length: int) -> tuple[float, int, float]:

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from reliability.arrays import Floats, Ints
+from reliability.expansion.chain import halves
 from reliability.expansion.fleets import Expansion
 from reliability.expansion.measures import Cut, Limit
 from reliability.expansion.planes import Underestimate
@@ -63,7 +64,7 @@ class ValidCuts:
         if not limit.measure.is_risk:
             self._planes = Underestimate(fleets, limit.measure, most_unserved_mwh(fleets, limits))
         elif not all(fleets.candidates[i].profile is not None for i in fleets.shapers) or (
-            fleets.shapers and any(unit.storage or unit.energy_limit for unit in fleets.existing)
+            fleets.shapers and any(unit.short_of_energy for unit in fleets.existing)
         ):
             existing, candidates = (
                 [_unlimited(unit, fleets.step_mw) for unit in units]
@@ -102,12 +103,9 @@ class ValidCuts:
             widths = ((most - least) * weights)[blocks]
             if not widths.any():
                 break
-            axis = blocks[int(widths.argmax())]
-            lower_top, upper_bottom = most.copy(), least.copy()
-            lower_top[axis] = (least[axis] + most[axis]) // 2
-            upper_bottom[axis] = lower_top[axis] + 1
-            heapq.heapreplace(ranges, proven(least, lower_top))
-            heapq.heappush(ranges, proven(upper_bottom, most))
+            lower, upper = halves(least, most, blocks[int(widths.argmax())])
+            heapq.heapreplace(ranges, proven(*lower))
+            heapq.heappush(ranges, proven(*upper))
         scale = fleets.lattice_mw / fine
         return Cut(tuple((weights * scale).tolist()), ranges[0][0] * scale, valid=True)
 

@@ -70,7 +70,7 @@ class Underestimate:
             intercept += value
             slopes[types] += tilt
             for period in chain.periods if fleets.shapers else []:
-                hours = _hours(period)
+                hours = period.where
                 prices[:, hours] = self._prices(period, trial, net[:, hours])
         if fleets.shapers:
             intercept += float((prices * time * (gross - net)).sum())
@@ -133,14 +133,10 @@ class Underestimate:
         return float(worth)
 
 
-def _hours(period: Period) -> slice | Ints:
-    return slice(None) if period.hours is None else np.flatnonzero(period.hours)
-
-
 def _tabulate(net_mw: Floats, time: Floats, parts: list[Period], step_mw: float) -> Residual:
     curves = np.zeros((len(parts), 3, grid_length(float(net_mw.max()), step_mw)))
     for table, period in zip(curves, parts, strict=True):
-        hours = _hours(period)
+        hours = period.where
         table[HOURS:] = Levels(net_mw[:, hours].ravel(), time[:, hours].ravel()).tail(step_mw, table.shape[1])
     return Residual(parts, curves)
 

@@ -63,7 +63,7 @@ def simulate(
     if samples < 2 or seed < 0:
         raise ValueError("the Monte Carlo check needs at least 2 years and a seed of 0 or more")
     thermal = [unit for unit in fleet if unit.dispatchable]
-    reserves = [unit for unit in fleet if unit.storage or unit.energy_limit]
+    reserves = [unit for unit in fleet if unit.short_of_energy]
     net = net_load([unit for unit in fleet if unit.profile is not None], load).mw
     net = net - sum(unit.capacity_mw * unit.count for unit in thermal)
     generator, tally = np.random.default_rng(seed), _Tally()

@@ -102,7 +102,6 @@ def validate(
     data: object,
     place: str,
     findings: Findings,
-    prefix: str = "",
     skip: frozenset[str] = frozenset(),
 ) -> M | None:
     """The record, or None with every fault in `findings`. Keys in `skip` have been reported already."""
@@ -112,7 +111,7 @@ def validate(
         for fault in error.errors():
             path = [part for part in fault["loc"] if part not in (*_TAGS, "[key]")]
             if not (path and path[0] in skip):
-                name = prefix + "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in path)
+                name = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in path)
                 findings.problem(
                     f"{place}, {name.lstrip('.')}".rstrip(", "), _explain(model, path, dict(fault))
                 )

@@ -54,14 +54,15 @@ def decode(data: bytes, path: Path, findings: Findings, encoding: str | None = N
         marked = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
     if not marked and not encoding:
         _refuse_mixed(data, path)
-    for name in [marked] if marked else ["utf-8", encoding or _guess(data)]:
+    for known in [marked] if marked else ["utf-8", encoding]:
+        name = known or _guess(data)
         try:
             text = data.decode(name)
         except (UnicodeError, LookupError):
             continue
         if "\0" in text:
             break
-        if not (marked or encoding or name == "utf-8"):
+        if not known:
             findings.note(str(path), f"not UTF-8, so read as {name}; if names look wrong, set files.encoding")
         return text.lstrip("\ufeff").rstrip("\x1a")
     raise InputError(
@@ -81,16 +82,13 @@ def _refuse_mixed(data: bytes, path: Path) -> None:
 
 
 def _guess(data: bytes) -> str:
-    try:
-        data.decode("utf-8")
-    except UnicodeError:
-        # A Western text has its accents one or two at a time, which is too little for statistics.
-        if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
-            from charset_normalizer import from_bytes
+    # A Western text has its accents one or two at a time, which is too little for statistics.
+    if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
+        from charset_normalizer import from_bytes
 
-            words = b" ".join(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", data[:20_000]))
-            if best := from_bytes(words, cp_isolation=_CODE_PAGES).best():
-                return best.encoding
+        words = b" ".join(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", data[:20_000]))
+        if best := from_bytes(words, cp_isolation=_CODE_PAGES).best():
+            return best.encoding
     return "cp1252"
 
 

@@ -141,15 +141,9 @@ def _forecast(data: Document) -> str:
 def _study(data: Document) -> str:
     rows, currency = data["summary"], data["case"]["currency"]
     good = [row for row in rows if row["meets_criteria"]]
-    counts = [
-        (sum(row["status"] == status for row in rows), word)
-        for status, word in (("infeasible", "infeasible"), ("failed", "failed"))
-    ]
-    text = (
-        f"{len(good)} of {len(rows)} runs meet their criteria"
-        + "".join(f"; {n} {word}" for n, word in counts if n)
-        + "."
-    )
+    counts = {status: sum(row["status"] == status for row in rows) for status in ("infeasible", "failed")}
+    others = "".join(f"; {count} {status}" for status, count in counts.items() if count)
+    text = f"{len(good)} of {len(rows)} runs meet their criteria{others}."
     if costs := [row["total_cost"] for row in good if row["total_cost"] is not None]:
         text += (
             f" Their present cost runs from {money(min(costs), currency)} to {money(max(costs), currency)}."
