@@ -63,7 +63,7 @@ def solve(problem: Problem, margin: float) -> tuple[float, float, dict[int, dict
     model = n.optimize.create_model()
     new, names = model["Generator-p_nom"], n.generators.index[n.generators.p_nom_extendable]
     for year in problem.years:
-        existing = sum(p.unit.capacity_mw * p.unit.count for p in problem.plants if p.serves(year.year))
+        existing = problem.existing_mw(year.year)
         serving = [name for name in names if int(name.split("|")[1]) <= year.year]
         model.add_constraints(new.loc[serving].sum() >= (1 + margin) * year.load.peak_mw - existing)
     for c in problem.candidates:

@@ -118,6 +118,10 @@ class Problem:
     def candidate_names(self) -> list[str]:
         return [candidate.unit.name for candidate in self.candidates]
 
+    def existing_mw(self, year: int) -> float:
+        """The capacity in service in `year` if nothing is added."""
+        return float(sum(p.unit.capacity_mw * p.unit.count for p in self.plants if p.serves(year)))
+
 
 def annuity_factor(rate: float, life_years: float) -> float:
     """r / (1 - (1 + r)^-life), written so that it tends smoothly to 1 / life."""

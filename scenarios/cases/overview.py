@@ -37,9 +37,7 @@ def case_overview(case: Case) -> dict[str, Any]:
             "year": year.year,
             "peak_mw": year.load.peak_mw,
             "demand_mwh": year.load.demand_mwh,
-            "existing_mw": float(
-                sum(p.unit.capacity_mw * p.unit.count for p in problem.plants if p.serves(year.year))
-            ),
+            "existing_mw": problem.existing_mw(year.year),
         }
         for year in problem.years
     ]

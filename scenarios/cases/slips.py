@@ -14,7 +14,7 @@ def warn_of_slips(
 ) -> None:
     _check_rows(keys, rows, findings)
     peak, first = problem.years[0].load.peak_mw, problem.years[0]
-    installed = sum(p.unit.capacity_mw * p.unit.count for p in problem.plants if p.serves(first.year))
+    installed = problem.existing_mw(first.year)
     costs = [
         first.variable_cost_per_mwh.get(unit.name, unit.variable_cost_per_mwh or 0.0)
         for unit in problem.units
