@@ -161,39 +161,44 @@ def _between(levels: Floats, position: float) -> float:
 
 @compiled
 def level_prices(
-    load: Floats,
-    curve: Ints,
-    supply: Floats,
-    position: Floats,
-    other_load: Floats,
-    other_curve: Ints,
-    other_supply: Floats,
-    other_position: Floats,
-    sign: int,
-    limit: Floats,
+    loads: tuple[Floats, Floats],
+    curves: tuple[Ints, Ints],
+    supplies: tuple[Floats, Floats],
+    positions: Floats,
+    limits: Floats,
     flow: Floats,
 ) -> None:
-    """Where `flow[step, hour]` is still 0, set what one area would export (`sign` 1) or import (-1).
+    """Set `flow[step, hour]` from the first of two areas to the second, and move their `loads` with it.
 
-    At the k-th of some rising prices, each area is at its `position[k]` among the vertices of its supply.
+    For each way, out and back, there are some rising pairs of prices at which trade just pays. At the k-th,
+    each area is at `positions[way, area, k]` among the vertices of its supply. `limits` are [way, hour].
     """
-    last, k = len(position) - 2, 0
-    for step in range(len(load)):
-        for hour in range(load.shape[1]):
-            if flow[step, hour] or not limit[hour]:
-                continue
-            own, other = supply[curve[hour]], other_supply[other_curve[hour]]
-            total = load[step, hour] + other_load[step, hour]
-            while k > 0 and _between(own, position[k]) + _between(other, other_position[k]) > total:
-                k -= 1
-            while (
-                k < last and _between(own, position[k + 1]) + _between(other, other_position[k + 1]) < total
-            ):
-                k += 1
-            low, high = _between(own, position[k]), _between(own, position[k + 1])
-            other_low, other_high = _between(other, other_position[k]), _between(other, other_position[k + 1])
-            share = min(
-                max((total - low - other_low) / max(high + other_high - low - other_low, 1e-30), 0.0), 1.0
-            )
-            wanted = low + share * (high - low) - load[step, hour]
-            flow[step, hour] = sign * min(max(sign * wanted, 0.0), limit[hour])
+    ways, _, points = positions.shape
+    own, both, known = np.empty((ways, points)), np.empty((ways, points)), (-1, -1)
+    for hour in range(flow.shape[1]):
+        if known != (curves[0][hour], curves[1][hour]):
+            known = curves[0][hour], curves[1][hour]
+            for way, k in np.ndindex(own.shape):
+                own[way, k] = _between(supplies[0][known[0]], positions[way, 0, k])
+                both[way, k] = own[way, k] + _between(supplies[1][known[1]], positions[way, 1, k])
+        for step in range(len(flow)):
+            before, total = flow[step, hour], loads[0][step, hour] + loads[1][step, hour]
+            way = int(before < 0)  # it is most likely to flow as it did
+            for _ in range(2):
+                k, span = 0, points - 1
+                while span > 1:
+                    k += span // 2 * (both[way, k + span // 2] <= total)
+                    span -= span // 2
+                share = min(
+                    max((total - both[way, k]) / max(both[way, k + 1] - both[way, k], 1e-30), 0.0), 1.0
+                )
+                wanted = own[way, k] + share * (own[way, k + 1] - own[way, k]) - loads[0][step, hour] + before
+                now = (
+                    max(min(wanted, 0.0), -limits[1, hour]) if way else min(max(wanted, 0.0), limits[0, hour])
+                )
+                if now:
+                    break
+                way = 1 - way
+            flow[step, hour] = now
+            loads[0][step, hour] += now - before
+            loads[1][step, hour] -= now - before

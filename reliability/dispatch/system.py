@@ -93,7 +93,7 @@ class System:
 
     def _tied_mw(self, place: int) -> float:
         own = [each for each in self.corridors if place in (each.start, each.end)]
-        return min(self.load.top_mw, sum(max(each.forward_mw.max(), each.back_mw.max()) for each in own))
+        return min(self.load.top_mw, sum(float(each.limits_mw.max()) for each in own))
 
     def energies(self, tariff: Tariff) -> Energies:
         """What each row makes on the present schedules."""
@@ -108,7 +108,7 @@ class System:
         """[tie, MWh its own way | MWh back | hours at a limit]. Ties side by side share a flow pro rata."""
         found = np.zeros((len(self.ties), 3))
         for number, corridor in enumerate(self.corridors):
-            node, limits = self.nodes[corridor.start], np.array([corridor.forward_mw, corridor.back_mw])
+            node, limits = self.nodes[corridor.start], corridor.limits_mw
             mw, at_limit = np.zeros(limits.shape), 0.0
             for spell in node.spells:
                 each_way = np.maximum(np.multiply.outer([1, -1], spell.timetable.sent[number]), 0)

@@ -124,13 +124,16 @@ class Turns:
         assert self.table.softening is not None
         return self.load + softness * self.table.softening
 
+    def set_softened(self, load: Floats, softness: float) -> None:
+        assert self.table.softening is not None
+        self.load = load - softness * self.table.softening
+
     def soft_mw(self, softness: float) -> Floats:
         return self.supply.mw + softness * self.offsets_mw
 
     def run_rows(self, softness: float) -> None:
         """One turn for each store and limited row. With no softness the schedules only get better."""
         table, supply, load = self.table, self.supply, self.softened(softness)
-        assert table.softening is not None
         for number, row in enumerate(self.limited):
             load += table.limited.get(number, 0.0)
             table.limited[number] = self._spend(row, load, softness)
@@ -148,7 +151,7 @@ class Turns:
                     mw += out - into
                     out[:], into[:] = scheduler.best(mw, curve[own], year)
                     mw -= out - into
-        self.load = load - softness * table.softening
+        self.set_softened(load, softness)
 
     def move_prices(self, softness: float) -> None:
         if softness:

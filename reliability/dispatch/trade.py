@@ -7,23 +7,22 @@ import numpy as np
 
 from reliability.arrays import Floats
 from reliability.dispatch.merit import Row
+from reliability.dispatch.supply import Supply
 from reliability.dispatch.timetable import Turns
 from reliability.load import Load
 from reliability.periods import hourly_mw
 from reliability.units import Unit
 
 _HURDLE = 4  # ties of price: power flows only where it gains at least this
-_SWEEPS = 2  # over all corridors in one turn, so that power can pass through an area
 
 
 @dataclass(frozen=True, eq=False)
 class Corridor:
-    """All the ties between two areas, at their mean availability: the hourly limit each way."""
+    """All the ties between two areas, at their mean availability: the limits are [out or back, hour]."""
 
     start: int
     end: int
-    forward_mw: Floats
-    back_mw: Floats
+    limits_mw: Floats
 
 
 def one_tie_mw(unit: Unit, load: Load) -> tuple[tuple[int, int], Floats]:
@@ -38,7 +37,7 @@ def corridors_of(ties: Sequence[Row], load: Load) -> list[Corridor]:
     for row in ties:
         pair, one_mw = one_tie_mw(row.unit, load)
         limits[pair] = limits.get(pair, 0.0) + row.count * one_mw
-    return [Corridor(*pair, *limits[pair]) for pair in sorted(limits)]
+    return [Corridor(*pair, limits[pair]) for pair in sorted(limits)]
 
 
 class Market:
@@ -47,36 +46,46 @@ class Market:
     def __init__(self, areas: Sequence[Turns], corridors: Sequence[Corridor], within: slice) -> None:
         self.areas, self.corridors, self.within = areas, corridors, within
         self.power_mw = sum(turns.power_mw for turns in areas)
+        self._positions = [_positions(areas[each.start].supply, areas[each.end].supply) for each in corridors]
 
     def flows(self) -> list[Floats]:
         return [mw for turns in self.areas for mw in turns.flows()]
 
     def take(self, softness: float) -> None:
-        self._trade(softness)
+        self._trade(softness, range(len(self.corridors)))
         for turns in self.areas:
             turns.run_rows(softness)
-        self._trade(softness)
+        self._trade(softness, range(len(self.corridors))[::-1])
         for turns in self.areas:
             turns.move_prices(softness)
 
-    def _trade(self, softness: float) -> None:
-        for _ in range(_SWEEPS if len(self.corridors) > 1 else 1):
-            for number, corridor in enumerate(self.corridors):
-                self._level(number, corridor, softness)
-
-    def _level(self, number: int, corridor: Corridor, softness: float) -> None:
+    def _trade(self, softness: float, numbers: range) -> None:
+        if not numbers:
+            return
         from reliability.dispatch.hourly import level_prices
 
-        start, end = self.areas[corridor.start], self.areas[corridor.end]
-        before = start.table.sent.get(number, 0.0)
-        hurdle, flow = _HURDLE * max(start.supply.tie, end.supply.tie), np.zeros(start.load.shape)
-        loads = start.softened(softness) - before, end.softened(softness) + before
-        for sign, limit_mw in ((1, corridor.forward_mw), (-1, corridor.back_mw)):
-            prices = np.union1d(start.supply.prices, end.supply.prices - sign * hurdle)
-            sides = [
-                (load, turns.supply.curve[self.within], turns.soft_mw(softness), turns.supply.position(at))
-                for load, turns, at in zip(loads, (start, end), (prices, prices + sign * hurdle), strict=True)
-            ]
-            level_prices(*sides[0], *sides[1], sign, limit_mw[self.within], flow)
-        start.load, end.load = start.load + (flow - before), end.load - (flow - before)
-        start.table.sent[number], end.table.sent[number] = flow, -flow
+        loads = [turns.softened(softness) for turns in self.areas]
+        for number in numbers:
+            corridor = self.corridors[number]
+            start, end = self.areas[corridor.start], self.areas[corridor.end]
+            flow = start.table.sent.setdefault(number, np.zeros(start.load.shape))
+            level_prices(
+                (loads[corridor.start], loads[corridor.end]),
+                (start.supply.curve[self.within], end.supply.curve[self.within]),
+                (start.soft_mw(softness), end.soft_mw(softness)),
+                self._positions[number],
+                np.ascontiguousarray(corridor.limits_mw[:, self.within]),
+                flow,
+            )
+            end.table.sent[number] = -flow
+        for turns, load in zip(self.areas, loads, strict=True):
+            turns.set_softened(load, softness)
+
+
+def _positions(start: Supply, end: Supply) -> Floats:
+    """[way, area, k]: where the two lie at each pair of prices that is the hurdle apart."""
+    hurdle, ways = _HURDLE * max(start.tie, end.tie), []
+    for rise in (hurdle, -hurdle):
+        prices = np.sort(np.append(start.prices, end.prices - rise))
+        ways.append([start.position(prices), end.position(prices + rise)])
+    return np.array(ways)
