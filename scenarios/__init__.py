@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from planner import Analyses, NoPlanFoundError
-    from scenarios.api import assess, compare, forecast, plan
+    from scenarios.api import assess, compare, diff, forecast, plan
     from scenarios.bundled import copy_example, examples
     from scenarios.cases.loader import Case, load_case
     from scenarios.errors import InputError
@@ -27,6 +27,7 @@ __all__ = [
     "assess",
     "compare",
     "copy_example",
+    "diff",
     "examples",
     "export_network",
     "forecast",
@@ -39,7 +40,7 @@ __all__ = [
 
 _HOMES = {
     "planner": ("Analyses", "NoPlanFoundError"),
-    "scenarios.api": ("assess", "compare", "forecast", "plan"),
+    "scenarios.api": ("assess", "compare", "diff", "forecast", "plan"),
     "scenarios.bundled": ("copy_example", "examples"),
     "scenarios.cases.loader": ("Case", "load_case"),
     "scenarios.errors": ("InputError",),

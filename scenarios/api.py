@@ -17,8 +17,9 @@ from scenarios.cases.loader import Case, load_case
 from scenarios.cases.misleading import doubt_of_margin
 from scenarios.cases.plans import Plan, PlanSource, with_plan
 from scenarios.errors import Findings, InputError
-from scenarios.outputs.output import Output
-from scenarios.outputs.results.document import Document, document, plain
+from scenarios.outputs.output import Output, result_file
+from scenarios.outputs.results.difference import Compared, difference
+from scenarios.outputs.results.document import Document, document, plain, read_document
 from scenarios.reading.files import Files
 
 Source = str | os.PathLike[str]
@@ -158,6 +159,22 @@ def forecast(
         document("forecast", plain(body), {"to": to, "confidence": confidence}, files.digests, path.parent),
         files.digests,
     )
+
+
+def diff(before: Output | Source, after: Output | Source) -> Output:
+    """Which inputs changed between two results, and what that did to builds, cost and risk.
+
+    Each is the output of assess, plan or compare; or its result.json, or the folder that holds that.
+    """
+    sides, paths = [], []
+    for side, source in (("before", before), ("after", after)):
+        if isinstance(source, Output):
+            sides.append(Compared.of(source.data, f"the result {side}", side))
+        else:
+            paths.append(path := result_file(source))
+            name = path.resolve().parent.name if path.name == "result.json" else path.name
+            sides.append(Compared.of(read_document(path), str(path), name))
+    return Output(document("diff", plain(difference(*sides)), {}, {}, Path()), paths)
 
 
 def _case(case: Case | Source) -> Case:

@@ -6,7 +6,7 @@ import planner
 from planner import Candidate, PlanningError, Plant, Problem
 from reliability import Unit
 from scenarios.cases.loader import Case
-from scenarios.outputs.results.tables import flat
+from scenarios.outputs.results.rows import flat
 from scenarios.spelling import listed
 
 HEADINGS = {

@@ -14,13 +14,13 @@ from scenarios import api, bundled
 from scenarios.cases.loader import Case, load_case
 from scenarios.cases.overview import HEADINGS, case_overview
 from scenarios.cli.progress import Heartbeat, progress_bar, search_progress
-from scenarios.cli.terminal import show, tell
+from scenarios.cli.terminal import show, show_paper, tell
 from scenarios.errors import printable
 from scenarios.outputs.output import Output
+from scenarios.outputs.paper.paper import paper_of
+from scenarios.outputs.paper.views import view
 from scenarios.outputs.results.document import json_chunks, main_result
-from scenarios.outputs.results.saving import check_folder
-from scenarios.outputs.results.views import view, views
-from scenarios.outputs.results.wording import notes, title
+from scenarios.outputs.saving import check_folder
 
 _QUIET_SECONDS = 2.0
 
@@ -34,6 +34,7 @@ def run(args: Namespace) -> int:
         "compare": _plan,
         "study": _study,
         "forecast": _forecast,
+        "diff": _diff,
         "import": _import,
         "export": _export,
         "schema": _schema,
@@ -181,6 +182,11 @@ def _forecast(args: Namespace) -> int:
     return 0
 
 
+def _diff(args: Namespace) -> int:
+    _deliver(api.diff(args.before, args.after), args)
+    return 0
+
+
 def _import(args: Namespace) -> int:
     from scenarios.exchange.importing import import_network
 
@@ -240,4 +246,4 @@ def _deliver(output: Output, args: Namespace, save: bool = True) -> None:
         if args.json:
             sys.stdout.writelines(json_chunks(output.data))
         else:
-            show(title(output.data), views(output.data), notes(output.data), output.answer)
+            show_paper(paper_of(output.data))

@@ -183,6 +183,10 @@ def build_parser() -> argparse.ArgumentParser:
         help="the decimal mark, where 1,234 would be ambiguous",
     )
 
+    sub = command("diff", "which inputs differ between two saved results, and what that did", case=False)
+    sub.add_argument("before", metavar="A", help="a result.json of assess, plan or compare, or its folder")
+    sub.add_argument("after", metavar="B", help="another; changes are from A to B")
+
     _import_flags(command("import", "write a case from a PyPSA network", case=False, out=False))
 
     sub = command("export", "write one year's fleet as a PyPSA network", out=False)

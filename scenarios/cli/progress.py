@@ -11,7 +11,7 @@ from rich.console import Console
 
 from planner import Iteration
 from scenarios.cli.terminal import tell
-from scenarios.outputs.results.wording import money, percent
+from scenarios.outputs.words.formats import money_unit, percent, significant
 
 _QUIET_SECONDS = 3.0
 _DOING = {
@@ -26,6 +26,7 @@ _DOING = {
     "enumerate": "searching every fleet",
     "price": "pricing the plan",
     "check": "checking the plan",
+    "reasons": "finding what binds",
     "explain": "planning again, to explain the plan",
 }
 
@@ -61,7 +62,10 @@ def search_progress(currency: str) -> Iterator[Callable[[Iteration], None]]:
     def report(step: Iteration) -> None:
         heartbeat.doing = _DOING.get(step.step, step.step)
         if step.finished:
-            best = "none yet" if step.best_cost is None else money(step.best_cost, currency)
+            divisor, unit = money_unit(step.best_cost or 0.0, currency)
+            best = (
+                "none yet" if step.best_cost is None else f"{significant(step.best_cost / divisor, 6)} {unit}"
+            )
             gap = percent(step.gap, 3) or "unknown"
             heartbeat.say(f"iteration {step.iteration:>2} {step.step:<9} best cost {best}, gap {gap}")
 

@@ -23,7 +23,7 @@ from scenarios.exchange.ledger import Ledger
 from scenarios.exchange.library import read_network, using_pypsa
 from scenarios.exchange.snapshots import timing_of
 from scenarios.exchange.stores import add_bare_store, add_linked_store, add_storage_unit
-from scenarios.outputs.results.saving import write_text, writing_to
+from scenarios.outputs.saving import write_text, writing_to
 from scenarios.spelling import listed, suggestion
 
 ByCarrier = Mapping[str, float]  # "" stands for every other carrier

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError
-from scenarios.outputs.results.saving import check_folder, writing_to
+from scenarios.outputs.saving import check_folder, writing_to
 
 _WRITERS = {
     ".nc": "export_to_netcdf",

@@ -6,10 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from scenarios.outputs.paper.paper import paper_of
 from scenarios.outputs.results.document import Document, json_chunks, read_document
-from scenarios.outputs.results.saving import save
 from scenarios.outputs.results.tables import tables_of
-from scenarios.outputs.results.wording import answer
+from scenarios.outputs.saving import save
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,8 +31,8 @@ class Output:
 
     @property
     def answer(self) -> str:
-        """The result in a sentence or two."""
-        return answer(self.data)
+        """The result in a few sentences."""
+        return paper_of(self.data).brief.answer
 
     @cached_property
     def tables(self) -> dict[str, "pd.DataFrame"]:
@@ -49,9 +49,10 @@ class Output:
         """The report's Plotly figures, by name."""
         from plotly.graph_objects import Figure
 
-        from scenarios.outputs.report.figures import figures_of
+        from scenarios.outputs.charts.charts import charts_of
+        from scenarios.outputs.report.figures import figure
 
-        return {name: Figure(figure) for name, figure in figures_of(self.data).items()}
+        return {chart.name: Figure(figure(chart)) for chart in charts_of(self.data)}
 
     def to_json(self) -> str:
         return "".join(json_chunks(self.data))
@@ -66,4 +67,8 @@ class Output:
 
 def load_result(path: str | os.PathLike[str]) -> Output:
     """Open a saved result.json, or the folder that holds one."""
-    return Output(read_document(Path(path) / "result.json" if Path(path).is_dir() else Path(path)))
+    return Output(read_document(result_file(path)))
+
+
+def result_file(path: str | os.PathLike[str]) -> Path:
+    return Path(path) / "result.json" if Path(path).is_dir() else Path(path)

@@ -21,7 +21,7 @@ from scenarios.cases.fields import Amount, Listed, Section, Share, Text, YearNum
 from scenarios.cases.loader import Case, read_case
 from scenarios.errors import Findings, InputError
 from scenarios.outputs.results.document import versions
-from scenarios.outputs.results.tables import flat
+from scenarios.outputs.results.rows import flat
 from scenarios.reading.files import Files
 from scenarios.spelling import suggestion
 
@@ -33,6 +33,7 @@ Result = Literal[
     "fixed_cost",
     "production_cost",
     "outage_cost",
+    "retirement_cost",
     "capital_spent",
     "gap",
     "saving_share",

@@ -10,8 +10,8 @@ from scenarios.api import about
 from scenarios.errors import InputError
 from scenarios.outputs.output import Output
 from scenarios.outputs.results.document import Document, document, plain, versions
-from scenarios.outputs.results.saving import check_folder
-from scenarios.outputs.results.tables import Row
+from scenarios.outputs.results.rows import Row
+from scenarios.outputs.saving import check_folder
 from scenarios.studies.definition import Progress, Scenario, Study, digest, read_study, split_method
 from scenarios.studies.store import Runs, Store
 from scenarios.studies.summary import pivot, regret_row, summary_row

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, overload
 
 from scenarios.outputs.results.document import RESULT_FORMAT, Document
-from scenarios.outputs.results.saving import write_text, writing_to
+from scenarios.outputs.saving import write_text, writing_to
 
 
 class Store:

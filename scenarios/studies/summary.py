@@ -5,13 +5,13 @@ from statistics import fmean
 from typing import Any
 
 from scenarios.outputs.results.document import Document
-from scenarios.outputs.results.tables import Row, flat, overview, present_costs
+from scenarios.outputs.results.rows import Row, flat, overview, present_costs
 from scenarios.studies.definition import PivotKeys
 
 _NO_RESULT: Document = {
     "status": "failed",
     "years": [],
-    **dict.fromkeys(("total_cost", "lower_bound", "gap", "failure", "saving")),
+    **dict.fromkeys(("total_cost", "lower_bound", "gap", "failure", "saving", "stopped")),
 }
 
 
@@ -35,6 +35,7 @@ def summary_row(
         "saving_against": saving.get("against"),
         "message": run["error"] or (result["failure"] or {}).get("message"),
         "retirement_cost": retirement_cost,
+        "stopped": result["stopped"],
     }
 
 

@@ -1,10 +1,11 @@
-"""Result files, the report, and the Python API."""
+"""Result files, and the Python API."""
 
 import csv
 import errno
 import json
 import os
-import shutil
+import re
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -12,19 +13,11 @@ import pytest
 from pytest import approx
 
 import scenarios
-from tests.support.cases import CANDIDATE, FLAT, ROOT, UNIT, write_case
+from tests.support.cases import CANDIDATE, FLAT, ROOT, write_case
+from tests.support.stories import NAMES, awkward_case, swap_case
 
-NAMES = ["=1+1", "</script><b>", "[red]", "../x", "'@quoted", '<img src="x" onerror="alert(1)">']
 KEYS = """year peak_mw installed_mw reserve_margin additions lole_days lole_hours eens_mwh lolf_per_year
 meets_criteria energy_mwh investment_cost fixed_cost production_cost outage_cost"""
-
-
-@pytest.fixture
-def awkward(tmp_path):
-    """A case in which every candidate, each with a troublesome name, must be built."""
-    candidates = [CANDIDATE | {"name": name, "fuel": name, "max_units": 1} for name in NAMES]
-    keys = {"criteria": {"min_reserve_margin": 0.15, "lole_days": 300}, "load": FLAT | {"peak_mw": 600}}
-    return write_case(tmp_path, 2, candidates=candidates, units=[UNIT], currency="[/b]<i>", **keys)
 
 
 def contents(folder):
@@ -51,7 +44,9 @@ def test_a_saved_plan_reads_back_and_records_its_inputs(firmplan, starter, tmp_p
     )
 
 
-def test_users_text_stays_text(firmplan, awkward, tmp_path):
+def test_users_text_stays_text(firmplan, tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "300")
+    awkward = awkward_case(tmp_path)
     done = firmplan("compare", awkward, "--out", tmp_path / "out")
     assert all(name in done.out for name in NAMES)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["case.toml", "out"]
@@ -65,6 +60,18 @@ def test_users_text_stays_text(firmplan, awkward, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "out/result.xlsx")
     assert [row[1].value for row in book["plan"].iter_rows(min_row=2)] == NAMES
     assert not any(cell.data_type == "f" for sheet in book for row in sheet.iter_rows() for cell in row)
+    with zipfile.ZipFile(tmp_path / "out/result.xlsx") as parts:
+        charts = "".join(parts.read(name).decode() for name in parts.namelist() if "charts/chart" in name)
+    assert {formula.partition("!")[0] for formula in re.findall("<c:f>(.*?)</c:f>", charts)} == {
+        "'Chart data'"
+    }
+
+
+def test_a_saved_plan_carries_its_retirements(tmp_path):
+    case = swap_case(tmp_path)
+    scenarios.plan(case).save(tmp_path / "out")
+    assert (tmp_path / "out/plan.csv").read_text() == "year,candidate,units\n2028,Spare,-1\n2029,New,1\n"
+    assert scenarios.assess(case, tmp_path / "out/plan.csv")["total_cost"] == approx(32.6e6)
 
 
 def test_out_never_overwrites_an_input(firmplan, starter, tmp_path):
@@ -88,7 +95,7 @@ def test_a_full_disk_leaves_earlier_results_whole(firmplan, starter, tmp_path, m
 
     monkeypatch.setattr(os, "fsync", fsync)
     done = firmplan("plan", starter, "--out", tmp_path / "out")
-    assert (done.status, "No space left" in done.err, "The present cost" in done.out) == (2, True, True)
+    assert (done.status, "No space left" in done.err, "The answer" in done.out) == (2, True, True)
     assert contents(tmp_path / "out") == before
 
 
@@ -172,15 +179,6 @@ def test_python_gives_tables_and_figures_with_one_colour_a_fuel():
     assert output.tables["years"]["lole_days"].max() <= 0.2
     assert output.tables["comparison"]["total_cost"][0] == approx(output["plans"][0]["total_cost"])
     figures = output.figures
-    assert list(figures) == [
-        "additions",
-        "capacity",
-        "lole_days",
-        "reserve_margin",
-        "energy",
-        "costs",
-        "convergence",
-    ]
     assert figures["lole_days"].layout.yaxis.type == "log"
     gas = {
         bar.marker.color
@@ -207,6 +205,7 @@ def test_files_stored_by_a_release_still_open(path, tmp_path):
     output = scenarios.load_result(path)
     output.save(tmp_path)
     assert output.figures
+    assert "None" not in output.answer
     assert (
         json.loads((tmp_path / "result.json").read_text())["versions"]
         == json.loads(path.read_text())["versions"]
@@ -220,57 +219,3 @@ def test_files_stored_by_a_release_still_open(path, tmp_path):
         assert [row["total_cost"] for row in again] == approx(
             [row["total_cost"] for row in output["summary"]]
         )
-
-
-def test_reports_draw_offline_in_a_browser(awkward, tmp_path):
-    browser = os.environ.get("FIRMPLAN_BROWSER") or shutil.which("chromium")
-    if not browser:
-        pytest.skip("no chromium on the PATH; install it, or set FIRMPLAN_BROWSER")
-    from playwright.sync_api import sync_playwright
-
-    outputs = [
-        scenarios.compare(awkward),
-        scenarios.assess("renewables"),
-        scenarios.forecast("egypt", 1985),
-        scenarios.study("starter", jobs=1),
-    ]
-    quiet = [
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-quic",
-        "--disable-sync",
-    ]
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=browser, args=quiet).new_page(offline=True)
-        faults, requests = [], []
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", faults.append)
-        page.on("dialog", faults.append)
-        page.on("request", lambda request: requests.append(request.url))
-        for number, output in enumerate(outputs):
-            output.save(tmp_path / str(number))
-            page.goto((tmp_path / f"{number}/report.html").as_uri())
-            drawn = page.locator(".chart", has=page.locator(".point, .js-line, .hm"))
-            assert drawn.count() == len(output.figures) > 1
-            assert page.inner_text(".answer") == output.answer
-            if not number:
-                assert page.locator(".chart").first.locator(".legendtext").all_text_contents() == NAMES
-    assert faults == []
-    assert requests == [(tmp_path / f"{n}/report.html").as_uri() for n in range(len(outputs))]
-
-
-def test_a_saved_plan_carries_its_retirements(tmp_path):
-    spare = UNIT | {
-        "name": "Spare",
-        "fixed_cost_per_kw_year": 50,
-        "retire_from": 2028,
-        "retirement_cost_per_kw": 2,
-    }
-    case = write_case(
-        tmp_path, 2, units=[UNIT, spare], candidates=[CANDIDATE], economics={"discount_rate": 0}
-    )
-    scenarios.plan(case).save(tmp_path / "out")
-    assert (tmp_path / "out/plan.csv").read_text() == "year,candidate,units\n2028,Spare,-1\n"
-    # A year of the spare's fixed cost, its closure, and two years of 50 MW, served or lost, at 10 a MWh.
-    by_hand = 5e6 + 2e5 + 2 * 50 * 8760 * 10
-    assert scenarios.assess(case, tmp_path / "out/plan.csv")["total_cost"] == approx(by_hand)

@@ -17,7 +17,9 @@ from scenarios.reading.text import read_bytes
 
 RESULT_FORMAT = 1
 Document = dict[str, Any]
-_KINDS = ("assess", "plan", "compare", "forecast", "study")
+SEARCHES = ("optimise", "exact")
+CUT_SHORT = ("time_limit", "interrupted")
+_KINDS = ("assess", "plan", "compare", "forecast", "study", "diff")
 _NEAR_FOLDERS = 2  # a path that climbs further spells out the folders of the machine
 
 

@@ -1,15 +1,15 @@
 """A document as tidy tables, for CSV files, the workbook and pandas."""
 
-import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from planner import YearResult
+from planner import AreaResult, TieResult, YearResult
 from scenarios.outputs.results.document import Document, main_result
+from scenarios.outputs.results.rows import Row, comparison, flat
+from scenarios.outputs.results.steps import ladders
+from scenarios.outputs.results.stress import contenders
 
-Row = dict[str, Any]
-COST_LINES = ("investment_cost", "fixed_cost", "production_cost", "outage_cost", "retirement_cost")
 _NESTED = (
     "limits",
     "capacity_mw",
@@ -19,7 +19,15 @@ _NESTED = (
     "ties",
     "standard_errors",
 )
-_YEARLY = [field.name for field in fields(YearResult) if field.name not in _NESTED]
+_ERRORS = [f"{index}_standard_error" for index in ("lole_days", "lole_hours", "eens_mwh")]
+_YEARLY = [field.name for field in fields(YearResult) if field.name not in _NESTED] + _ERRORS
+_AREAS = [
+    "year",
+    "area",
+    *(field.name for field in fields(AreaResult) if field.name not in _NESTED),
+    *_ERRORS,
+]
+_TIES = ["year", "tie", *(field.name for field in fields(TieResult))]
 _PLAN = ["year", "candidate", "units"]
 
 
@@ -38,22 +46,37 @@ class Table:
         return ([flat(row.get(name)) for name in self.columns] for row in self.source())
 
 
-def flat(value: Any) -> Any:
-    """A value that fits one cell."""
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
-
-
-def additions_text(additions: dict[str, int]) -> str:
+def _listed(additions: dict[str, int]) -> str:
     return ", ".join(f"{units} x {name}" for name, units in additions.items())
+
+
+def _errors(place: Document) -> Row:
+    return {f"{index}_standard_error": error for index, error in place.get("standard_errors", {}).items()}
+
+
+def _area_rows(result: Document) -> Iterator[Row]:
+    for year in result["years"]:
+        for name, area in year.get("areas", {}).items():
+            yield {"year": year["year"], "area": name} | area | _errors(area)
+
+
+def _tie_rows(result: Document) -> Iterator[Row]:
+    for year in result["years"]:
+        for name, tie in year.get("ties", {}).items():
+            yield {"year": year["year"], "tie": name} | tie
 
 
 def _year_rows(result: Document) -> Iterator[Row]:
     for year in result["years"]:
-        yield year | {
-            "additions": additions_text(year["additions"]),
-            "retirements": additions_text(year.get("retirements", {})),
-            "failed_criteria": ", ".join(year["failed_criteria"]),
-        }
+        yield (
+            year
+            | _errors(year)
+            | {
+                "additions": _listed(year["additions"]),
+                "retirements": _listed(year.get("retirements", {})),
+                "failed_criteria": ", ".join(year["failed_criteria"]),
+            }
+        )
 
 
 def _plan_rows(result: Document) -> Iterator[Row]:
@@ -77,55 +100,22 @@ def _energy_rows(result: Document, fuels: dict[str, str]) -> Iterator[Row]:
             }
 
 
-def overview(result: Document, from_year: int | None = None) -> Row:
-    """One row on a result. The mean margin and the worst risk leave out years before `from_year`."""
-    years = [year for year in result["years"] if from_year is None or year["year"] >= from_year]
-
-    failing = [year for year in result["years"] if not year["meets_criteria"]]
-
-    def worst(index: str) -> float | None:
-        return max((year[index] for year in years if year[index] is not None), default=None)
-
-    return {
-        **{name: result[name] for name in ("status", "total_cost", "lower_bound", "gap")},
-        "meets_criteria": bool(result["years"]) and not failing,
-        "first_failing_year": (result["failure"] or failing[0])["year"]
-        if result["failure"] or failing
-        else None,
-        "units_added": sum(max(0, row["units"]) for row in _plan_rows(result)),
-        "mean_reserve_margin": sum(year["reserve_margin"] for year in years) / len(years) if years else None,
-        "worst_lole_days": worst("lole_days"),
-        "worst_lole_hours": worst("lole_hours"),
-    }
-
-
-def present_costs(result: Document, discount_rate: float) -> Row:
-    """Each cost line, discounted to the first year. They add up to the total."""
-    if result["total_cost"] is None:
-        return dict.fromkeys(COST_LINES)
-    years = result["years"]
-    return {
-        line: sum(year.get(line, 0.0) / (1 + discount_rate) ** n for n, year in enumerate(years))
-        for line in COST_LINES
-    }
-
-
-def comparison(data: Document) -> list[Row]:
-    best, rows = data["plans"][0]["total_cost"], []
-    for result in data["plans"]:
-        row = {"plan": result["label"], **overview(result)}
-        comparable = best and row["meets_criteria"]
-        rows.append(
-            row | {"extra_cost_share": max(0.0, result["total_cost"] / best - 1) if comparable else None}
-        )
-    return rows
-
-
 def tables_of(data: Document) -> dict[str, Table]:
     if data["kind"] == "forecast":
         return {"forecast": Table.of(data["months"]), "seasonal_indices": Table.of(data["seasonal_indices"])}
     if data["kind"] == "study":
         return _study_tables(data)
+    if data["kind"] == "diff":
+        named = {name: data[name] for name in ("input_changes", "builds", "costs", "years", "areas")}
+        return {
+            name if name == "input_changes" else f"{name}_compared": Table.of(rows)
+            for name, rows in named.items()
+            if rows
+        }
+    return _result_tables(data)
+
+
+def _result_tables(data: Document) -> dict[str, Table]:
     result = main_result(data)
     tables = {
         "years": Table(_YEARLY, lambda: _year_rows(result)),
@@ -147,7 +137,43 @@ def tables_of(data: Document) -> dict[str, Table]:
         for number, week in enumerate(weeks, start=1)
     ]
     extras = result["tables"] | {"maintenance": schedule, "iterations": result["history"]}
-    return tables | {name: Table.of(rows) for name, rows in extras.items() if rows}
+    tables |= {name: Table.of(rows) for name, rows in (extras | _timing(result)).items() if rows}
+    return tables | _by_area(data, [], lambda: [({}, result)])
+
+
+def _timing(result: Document) -> dict[str, list[Row]]:
+    if not (timing := result.get("timing")):
+        return {}
+    year, week = {"year": result["timing_year"]}, timing["riskiest_week"]
+    hourly = {name: values for name, values in week.items() if isinstance(values, list)}
+    return {
+        "risk_by_month_and_hour": [
+            year | {"month": month, "hour": hour, "lole_hours": risk}
+            for month, hours in enumerate(timing["lole_hours"], start=1)
+            for hour, risk in enumerate(hours)
+        ],
+        "riskiest_week": [
+            year
+            | {"day": week["first_day"] + n // 24 + 1, "hour": n % 24}
+            | dict(zip(hourly, values, strict=True))
+            for n, values in enumerate(zip(*hourly.values(), strict=True))
+        ],
+    }
+
+
+def _by_area(
+    data: Document, keys: list[str], results: Callable[[], Iterable[tuple[Row, Document]]]
+) -> dict[str, Table]:
+    if len(data["inputs"].get("areas", [])) < 2:
+        return {}
+    return {
+        "areas": Table(
+            keys + _AREAS, lambda: (key | row for key, each in results() for row in _area_rows(each))
+        ),
+        "ties": Table(
+            keys + _TIES, lambda: (key | row for key, each in results() for row in _tie_rows(each))
+        ),
+    }
 
 
 def _stacked(
@@ -172,25 +198,22 @@ def _study_tables(data: Document) -> dict[str, Table]:
             if run["result"]:
                 yield {name: row[name] for name in keys}, run["result"]
 
-    extras = {name: Table.of(data[name]) for name in ("pivot", "regret") if data[name]}
-    return {"summary": Table.of(data["summary"])} | extras | _stacked(keys, results)
+    def unless_empty(**tables: list[Row]) -> dict[str, Table]:
+        return {name: Table.of(rows) for name, rows in tables.items() if rows}
 
-
-def assumptions(data: Document) -> list[tuple[str, Any]]:
-    """Every key of the case and of the run, as (dotted name, value)."""
-
-    def walk(prefix: str, value: Any) -> Iterator[tuple[str, Any]]:
-        if isinstance(value, dict):
-            for name, item in value.items():
-                yield from walk(f"{prefix}.{name}" if prefix else name, item)
-        elif value not in (None, "", []):
-            yield prefix, flat(value)
-
-    inputs = {
-        k: v
-        for k, v in data.get("inputs", {}).items()
-        if k not in ("units", "candidates", "format_version", "description")
-    }
-    return list(
-        walk("", inputs | {"run": data["settings"], "sha256": data["files"], "version": data["versions"]})
+    steps = [step for ladder in ladders(data) for step in ladder.steps()]
+    ranking = [
+        {
+            "run": each.run,
+            "futures": len(each.trials),
+            "futures_failed": len(each.failures),
+            "worst_regret": each.price,
+        }
+        for each in contenders(data)
+    ]
+    return (
+        unless_empty(summary=data["summary"], pivot=data["pivot"], regret=data["regret"])
+        | _stacked(keys, results)
+        | unless_empty(limit_steps=steps, stress_ranking=ranking)
+        | _by_area(data, keys, results)
     )

@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError
+from scenarios.outputs.replacing import replace_together
 from scenarios.outputs.results.document import Document, json_chunks
-from scenarios.outputs.results.replacing import replace_together
 from scenarios.outputs.results.tables import Table, tables_of
 
 _STAGING = ".firmplan-"
@@ -68,17 +68,20 @@ def _flush(path: Path) -> None:
 
 def save(data: Document, folder: Path, inputs: Iterable[Path]) -> None:
     """Write every file aside first, then move them in as one set, result.json last."""
+    from scenarios.outputs.charts.charts import charts_of
+    from scenarios.outputs.paper.paper import paper_of
     from scenarios.outputs.report.page import page
-    from scenarios.outputs.results.workbook import write_workbook
+    from scenarios.outputs.workbook.book import write_workbook
 
+    paper, charts = paper_of(data), charts_of(data)
     tables, inputs = tables_of(data), list(inputs)
     # Excel needs a byte-order mark to take a file for UTF-8. ASCII goes without, as scripts expect.
     encoding = "utf-8" if all(map(_is_ascii, tables.values())) else "utf-8-sig"
     writers: dict[str, Callable[[Path], None]] = {
         f"{name}.csv": partial(_write_csv, table, encoding) for name, table in tables.items()
     }
-    writers["report.html"] = lambda path: write_text(path, [page(data)])
-    writers["result.xlsx"] = lambda path: write_workbook(data, tables, path)
+    writers["report.html"] = lambda path: write_text(path, [page(data, paper, charts)])
+    writers["result.xlsx"] = lambda path: write_workbook(data, paper, charts, tables, path)
     names = [*writers, _RESULT]
     check_folder(folder, names, inputs)
     with writing_to(folder):

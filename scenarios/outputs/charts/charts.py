@@ -1,0 +1,22 @@
+"""The charts of each kind of document."""
+
+from scenarios.outputs.charts.chart import Chart, Grid
+from scenarios.outputs.charts.differences import difference_charts
+from scenarios.outputs.charts.fleet import fleet_charts
+from scenarios.outputs.charts.forecasts import forecast_charts
+from scenarios.outputs.charts.plans import plan_charts
+from scenarios.outputs.charts.studies import study_charts
+from scenarios.outputs.charts.timing import timing_charts
+from scenarios.outputs.results.document import Document
+from scenarios.outputs.results.plan import Plan
+
+
+def charts_of(data: Document) -> list[Chart | Grid]:
+    if data["kind"] == "forecast":
+        return list(forecast_charts(data))
+    if data["kind"] == "study":
+        return list(study_charts(data))
+    if data["kind"] == "diff":
+        return list(difference_charts(data))
+    plan = Plan(data)
+    return [*fleet_charts(plan), *plan_charts(plan), *timing_charts(plan)] if plan.years else []

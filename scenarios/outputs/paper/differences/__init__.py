@@ -1,0 +1,1 @@
+"""The paper of a difference between two results."""

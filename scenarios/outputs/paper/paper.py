@@ -1,0 +1,45 @@
+"""The paper of each kind of document."""
+
+from scenarios.outputs.paper import assumptions, forecasts
+from scenarios.outputs.paper.differences.brief import difference_brief
+from scenarios.outputs.paper.differences.tables import difference_sections, notes_of_both
+from scenarios.outputs.paper.parts import Brief, Paper
+from scenarios.outputs.paper.plans import areas
+from scenarios.outputs.paper.plans.analyses import further_tables
+from scenarios.outputs.paper.plans.brief import plan_brief
+from scenarios.outputs.paper.plans.reasons import why_this_plan
+from scenarios.outputs.paper.plans.rules import beside_the_rules
+from scenarios.outputs.paper.plans.timing import when_risk_falls
+from scenarios.outputs.paper.plans.years import building, costs, reliability
+from scenarios.outputs.paper.studies.runs import Study
+from scenarios.outputs.paper.studies.study import brief_and_sections
+from scenarios.outputs.results.document import Document
+from scenarios.outputs.results.plan import Plan
+
+_KINDS = {
+    "assess": "Assessment",
+    "plan": "Plan",
+    "compare": "Comparison",
+    "forecast": "Peak forecast",
+    "study": "Study",
+    "diff": "Difference",
+}
+
+
+def paper_of(data: Document) -> Paper:
+    kind, name = _KINDS[data["kind"]], data.get("name") or data["case"]["name"]
+    if data["kind"] == "forecast":
+        made = forecasts.assumptions(data)
+        return Paper(kind, name, forecasts.brief(data), forecasts.sections(data), data["notes"], made)
+    if data["kind"] == "diff":
+        return Paper(kind, name, difference_brief(data), difference_sections(data), notes_of_both(data))
+    if data["kind"] == "study":
+        brief, sections = brief_and_sections(Study(data))
+        return Paper(kind, name, brief, sections, data["notes"], assumptions.of_study(data))
+    plan = Plan(data)
+    if not plan.years:  # the case is impossible
+        sections = [beside_the_rules(plan)]
+        return Paper(kind, name, Brief(plan.result["failure"]["message"]), sections, plan.result["notes"])
+    makers = (why_this_plan, building, reliability, areas.section, when_risk_falls, costs, beside_the_rules)
+    sections = [make(plan) for make in (*makers, further_tables)]
+    return Paper(kind, name, plan_brief(plan), sections, plan.result["notes"], assumptions.of_plan(plan))

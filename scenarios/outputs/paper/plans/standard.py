@@ -1,0 +1,110 @@
+"""The standard that a plan is held to, and how it stands against it."""
+
+from collections.abc import Iterator
+
+from scenarios.outputs.paper.parts import Fact
+from scenarios.outputs.results.plan import Plan, risk_of
+from scenarios.outputs.words.criteria import RISKS, criterion_name, demand, share_demand
+from scenarios.outputs.words.formats import beside_limit, capitalised, joined, significant, years_text
+
+_MOST_FAILURES = 3
+_UNITS = {"lole_days": "days a year", "lole_hours": "hours a year"}
+
+
+def demands(plan: Plan, area: str = "") -> list[str]:
+    """Each criterion in words, those on risk first."""
+    places = [year["areas"][area] if area else year for year in plan.years]
+    keys = sorted(
+        dict.fromkeys(key for place in places for key in place["limits"]), key=lambda k: k not in RISKS
+    )
+    found = [demand(key, plan.limits(key, area), plan.horizon[0], plan.currency) for key in keys]
+    stated = next(row for row in plan.inputs["areas"] if row["name"] == area) if area else plan.inputs
+    shares = stated.get("criteria", {}).get("capacity_share", {})
+    return found + [share_demand(fuel, *ends) for fuel, ends in shares.items()]
+
+
+def demands_of_areas(plan: Plan) -> dict[str, list[str]]:
+    found = {area: demands(plan, area) for area in plan.years[0]["areas"]}
+    return {area: own for area, own in found.items() if own}
+
+
+def failing_years(plan: Plan) -> list[int]:
+    return [year["year"] for year in plan.years if not year["meets_criteria"]]
+
+
+def verdict(plan: Plan, subject: str) -> str:
+    years_by_criterion: dict[str, list[int]] = {}
+    for year in plan.years:
+        for key in year["failed_criteria"]:
+            years_by_criterion.setdefault(key, []).append(year["year"])
+    names_by_years: dict[str, list[str]] = {}
+    for key, years in years_by_criterion.items():
+        names_by_years.setdefault(years_text(years), []).append(criterion_name(key))
+    if names_by_years:
+        failures = [f"{joined(names, 3)} in {when}" for when, names in names_by_years.items()]
+        more = ["and others"] if len(failures) > _MOST_FAILURES else []
+        return f"{subject} fails {'; '.join([*failures[:_MOST_FAILURES], *more])}."
+    if not demands(plan) and not demands_of_areas(plan):
+        return f"{subject} is held to no criterion, as the case sets none."
+    how = ", in simulation" * plan.result.get("calibrated", False)
+    return f"{subject} meets the criteria in every year{how}."
+
+
+def worst_risk(plan: Plan) -> str:
+    index = plan.risk_indices[0]
+    year, limits = plan.worst_year(index), plan.limits(index)
+    risk, limit = risk_of(year, index) or 0.0, limits.get(year["year"])
+    if index == "eens_share":
+        figure = f"{beside_limit(risk * 100, None if limit is None else limit * 100)}% of demand is unserved"
+    else:
+        error = year["standard_errors"].get(index)
+        sampled = f" ± {significant(error, 2)}" if error else ""
+        figure = f"{'system ' * plan.has_areas}LOLE is {beside_limit(risk, limit)}{sampled} {_UNITS[index]}"
+    which = "tightest" if len(set(limits.values())) > 1 else "worst"
+    planned = " as planned, before calibration" * plan.result.get("calibrated", False)
+    return f"In the {which} year, {year['year']}, {figure}{planned}."
+
+
+def fact(plan: Plan) -> Fact:
+    label, own, of_areas = "Standard", demands(plan), demands_of_areas(plan)
+    if not own and not of_areas:
+        return Fact(label, "None is set", worst_risk(plan))
+    on_risk = sum(bool(plan.limits(index)) for index in RISKS)
+    sentences = [f"{capitalised(joined(own[:on_risk]))}."] if on_risk else []
+    if len(set(map(tuple, of_areas.values()))) == 1:
+        sentences.append(f"In {joined(of_areas, 3)}: {joined(next(iter(of_areas.values())))}.")
+    elif of_areas:
+        sentences.append(f"{joined(of_areas, 3)} have limits of their own.")
+    sentences.append(worst_risk(plan))
+    if others := own[on_risk:]:
+        sentences.append(f"{'Also' if on_risk else 'It asks for'} {joined(others, 4)}.")
+    if failing := failing_years(plan):
+        return Fact(label, f"Missed in {len(failing)} of {len(plan.years)} years", " ".join(sentences), "bad")
+    if any(doubts_of_simulation(plan)):
+        return Fact(label, "Met, but not in simulation", " ".join(sentences), "bad")
+    return Fact(label, "Met in every year", " ".join(sentences), "good")
+
+
+def doubts_of_simulation(plan: Plan) -> Iterator[str]:
+    if failing := [row["year"] for row in plan.table("monte_carlo") if row["verdict"] == "fails"]:
+        yield f"Under the Monte Carlo check a criterion FAILS in {years_text(failing)}."
+    above = [
+        row["year"]
+        for row in plan.table("simulated_risk")
+        if row["limit"] is not None
+        and row["differs"]
+        and row["simulated"] - 2 * row["standard_error"] > row["limit"]
+    ]
+    if above:
+        yield f"Simulated hour by hour, its risk is above the limit in {years_text(above)}."
+
+
+def comforts_of_simulation(plan: Plan) -> Iterator[str]:
+    verdicts = [(row["year"], row["verdict"]) for row in plan.table("monte_carlo") if row["verdict"]]
+    if not verdicts or any(found == "fails" for _, found in verdicts):
+        return
+    if unsure := [year for year, found in verdicts if found != "holds"]:
+        years = years_text(unsure)
+        yield f"Under the Monte Carlo check no criterion clearly fails; {years}: too close to call."
+    else:
+        yield "The risk criteria hold under the Monte Carlo check."

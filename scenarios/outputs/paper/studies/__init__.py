@@ -1,0 +1,1 @@
+"""The paper of a study. Start at `study.py`."""

@@ -1,0 +1,168 @@
+"""One result with its case: what it builds and retires, in MW and capital, and where its risk stands."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from scenarios.cases.fields import by_year
+from scenarios.outputs.results.document import SEARCHES, Document, main_result
+
+Action = Literal["build", "retire", "commit", "close"]
+_KW_PER_MW = 1000
+
+
+@dataclass(frozen=True)
+class Move:
+    """What a plan does to a row in a year; or, to `commit` or `close`, what the case has already settled.
+
+    `capital` is None where the case states none.
+    """
+
+    action: Action
+    name: str
+    year: int
+    units: int
+    mw: float
+    capital: float | None
+    fuel: str
+    place: str
+    is_tie: bool
+
+
+def total_mw(moves: Iterable[Move]) -> float:
+    return float(sum(move.mw for move in moves))
+
+
+def total_capital(moves: Iterable[Move]) -> float | None:
+    stated = [move.capital for move in moves if move.capital is not None]
+    return sum(stated) if stated else None
+
+
+def grouped(moves: Iterable[Move], label: Callable[[Move], str]) -> dict[str, list[Move]]:
+    groups: dict[str, list[Move]] = {}
+    for move in moves:
+        groups.setdefault(label(move), []).append(move)
+    return groups
+
+
+def years_of(result: Document) -> list[Document]:
+    """A result's years, with the keys that the first release did not write."""
+    absent: Document = {"retirements": {}, "areas": {}, "ties": {}, "standard_errors": {}}
+    absent |= dict.fromkeys(("firm_mw", "firm_margin", "carbon_shadow_price_per_t"))
+    absent["retirement_cost"] = None if result["total_cost"] is None else 0.0
+    return [absent | year for year in result["years"]]
+
+
+def risk_of(place: Document, index: str) -> float | None:
+    """A risk index of a year, or of an area in a year."""
+    if index == "eens_share" and index not in place:
+        return place["eens_mwh"] / place["demand_mwh"] if place["demand_mwh"] else None
+    return place[index]
+
+
+def ties_in_service(year: Document) -> dict[str, Document]:
+    return {name: tie for name, tie in year["ties"].items() if tie["capacity_mw"] or tie["reverse_mw"]}
+
+
+def net_flow_mwh(tie: Document) -> float:
+    return (tie["flow_mwh"] or 0.0) - (tie["reverse_flow_mwh"] or 0.0)
+
+
+class Plan:
+    """The main result of an assess, plan or compare document."""
+
+    def __init__(self, data: Document) -> None:
+        self.data, self.result, self.inputs = data, main_result(data), data["inputs"]
+        self.currency: str = data["case"]["currency"]
+        self.years = years_of(self.result)
+        self.horizon = range(self.inputs["horizon"]["first_year"], self.inputs["horizon"]["last_year"] + 1)
+        self.existing = {row["name"]: row for row in (*self.inputs["units"], *self.inputs.get("ties", []))}
+        self.candidates = {row["name"]: row for row in self.inputs["candidates"]}
+        self.is_priced = self.result["total_cost"] is not None
+        self.is_optimised = self.result["method"] in SEARCHES
+        self.has_areas = bool(self.years) and len(self.years[0]["areas"]) > 1
+
+    def table(self, name: str) -> list[Document]:
+        return self.result["tables"].get(name, [])
+
+    def limits(self, key: str, area: str = "") -> dict[int, float]:
+        """A criterion's limit, in the years that have one."""
+        places = {year["year"]: year["areas"][area] if area else year for year in self.years}
+        return {year: place["limits"][key] for year, place in places.items() if key in place["limits"]}
+
+    @cached_property
+    def risk_indices(self) -> list[str]:
+        """Those that the system or an area has a limit on; without any, LOLE."""
+        places = [place for year in self.years for place in (year, *year["areas"].values())]
+        limited = {key for place in places for key in place["limits"]}
+        known = "lole_days" if self.years[0]["lole_days"] is not None else "lole_hours"
+        return [key for key in ("lole_days", "lole_hours", "eens_share") if key in limited] or [known]
+
+    @property
+    def area_risk_index(self) -> str:
+        """One that an area has a limit on, or else the system's."""
+        limited = (
+            key for key in self.risk_indices for area in self.years[0]["areas"] if self.limits(key, area)
+        )
+        return next(limited, self.risk_indices[0])
+
+    @property
+    def firm_margin_is_estimated(self) -> bool:
+        """Whether wind, solar or a store is in service without a stated firm share."""
+        rows = self.existing | self.candidates
+        serving = {name for year in self.years for name, mw in year["capacity_mw"].items() if mw}
+        credited = (rows[name] for name in serving if rows[name].get("firm_share") is None)
+        return any(row.get("profile") or row.get("storage_hours") for row in credited)
+
+    def worst_year(self, index: str, area: str = "") -> Document:
+        """That which is nearest its limit, or furthest over it; without a limit, the riskiest."""
+        limits = self.limits(index, area)
+
+        def tightness(year: Document) -> float:
+            risk = risk_of(year["areas"][area] if area else year, index) or 0.0
+            return risk / max(limits.get(year["year"], 1.0), 1e-300)
+
+        return max((year for year in self.years if year["year"] in limits or not limits), key=tightness)
+
+    def moves(self, *actions: str) -> list[Move]:
+        return [move for move in self._moves if move.action in actions]
+
+    @cached_property
+    def _moves(self) -> list[Move]:
+        return [*self._chosen(), *self._settled()] if self.years else []
+
+    def _chosen(self) -> Iterator[Move]:
+        for y, year in enumerate(self.years):
+            for name, units in year["additions"].items():
+                row = self.candidates[name]
+                yield self._move("build", row, year["year"], units, self._capital_factors(row)[y])
+            for name, units in year["retirements"].items():
+                yield self._move("retire", self.existing[name], year["year"], units)
+
+    def _settled(self) -> Iterator[Move]:
+        for name, row in self.existing.items():
+            first, last, count = row.get("first_year"), row.get("last_year"), row.get("count", 1)
+            is_paid_for_now = first == self.horizon[0] and row.get("capital_cost_per_kw")
+            if count and (first in self.horizon[1:] or is_paid_for_now):
+                yield self._move("commit", row, first, count, 1.0)
+            if last in self.horizon[:-1]:
+                left = count - sum(year["retirements"].get(name, 0) for year in self.years)
+                if left > 0:
+                    yield self._move("close", row, last + 1, left)
+
+    def _capital_factors(self, row: Document) -> list[float]:
+        factors = self.inputs["economics"]["capital_cost_factor"]
+        factor = factors.get(row["name"], factors.get(row.get("fuel"), 1.0))
+        if isinstance(factor, dict):  # JSON has made text of the years
+            factor = {int(year): value for year, value in factor.items()}
+        return by_year(factor, self.horizon)
+
+    def _move(
+        self, action: Action, row: Document, year: int, units: int, factor: float | None = None
+    ) -> Move:
+        mw, per_kw = units * row["capacity_mw"], row.get("capital_cost_per_kw")
+        capital = None if per_kw is None or factor is None else per_kw * factor * mw * _KW_PER_MW
+        start, end = row.get("area") or row.get("from"), row.get("to_area") or row.get("to")
+        place = f"{start} to {end}" if end else start or ""
+        return Move(action, row["name"], year, units, mw, capital, row.get("fuel", ""), place, bool(end))
