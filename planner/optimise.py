@@ -1,7 +1,6 @@
 """Running a search from start to end, and saying honestly how far it got."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -13,8 +12,7 @@ from planner.dynamic.program import QUICK_WORK, takes_at_most
 from planner.dynamic.tunnel import polish
 from planner.pricing.evaluator import price
 from planner.result import OPTIMAL_GAP, Failure, NoPlanFoundError, Result, Saving, Stop
-from planner.rules.following import follow, rule_result
-from planner.rules.rule import all_rules
+from planner.rules.rivals import try_rules
 from planner.search.clock import StoppedError
 from planner.search.diagnosis import ImpossibleError, check_build_limits, conflict
 from planner.search.space import allowed_space, build_space, with_assumed_caps
@@ -35,12 +33,12 @@ def optimise(search: Search, method: str, rules: list[Result] | None) -> Result:
     stopped: Stop = "no_more_provable"
     try:
         try:
-            _search(search, method == "exact", partial(_try_rules, search, rules))
+            _search(search, method == "exact", rules)
         except ImpossibleError as proof:
             if rules is not None:
-                _try_rules(search, rules)
+                try_rules(search, rules)
             return _impossible(search, method, proof.failure)
-        _try_rules(search, rules)
+        try_rules(search, rules)
     except StoppedError as stop:
         stopped = stop.reason
     if search.clock.interrupted:
@@ -51,11 +49,11 @@ def optimise(search: Search, method: str, rules: list[Result] | None) -> Result:
     return _best_result(search, search.plan, method, stopped)
 
 
-def _search(search: Search, exact: bool, try_rules: Callable[[], None]) -> None:
+def _search(search: Search, exact: bool, rules: list[Result] | None) -> None:
     horizon = search.horizon
     _check_conditions(search)
     if horizon.plain:  # the rules are quick, and give the first plan
-        try_rules()
+        try_rules(search, rules)
     if search.plan is None:
         check_build_limits(horizon)
     space = build_space(horizon)
@@ -75,7 +73,7 @@ def _search(search: Search, exact: bool, try_rules: Callable[[], None]) -> None:
         from planner.cutloop.loop import cut_loop  # Pyomo takes a while to import
 
         search.settings = replace(search.settings, gap=0.0) if exact else search.settings
-        cut_loop(search, try_rules)
+        cut_loop(search, partial(try_rules, search, rules))
         _search_within_assumed_caps(search, exact)
 
 
@@ -100,22 +98,6 @@ def _search_within_assumed_caps(search: Search, exact: bool) -> None:
         i: int(space.high[-1, i]) for i in np.flatnonzero(search.space.open_ended[-1]).tolist()
     }
     search_whole(search, space)
-
-
-def _try_rules(search: Search, results: list[Result] | None) -> None:
-    """The rules' plans are among those to beat, so the answer is never dearer than one of them."""
-    if search.rule_costs is not None:
-        return
-    search.begin("rules")
-    costs, horizon, rules = {}, search.horizon, all_rules(search.horizon.problem)
-    plans = horizon.together([partial(follow, horizon, rule, give_up=results is None) for rule in rules])
-    for rule, (units, failure) in zip(rules, plans, strict=True):
-        if not failure:
-            costs[rule.label] = search.offer(units)
-        if results is not None:
-            results.append(rule_result(search.horizon, rule, units, failure))
-    search.rule_costs = costs
-    search.log("rules")
 
 
 def _impossible(search: Search, method: str, failure: Failure) -> Result:

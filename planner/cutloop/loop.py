@@ -10,6 +10,7 @@ from planner.dynamic.enumeration import search_whole
 from planner.dynamic.program import PATIENT_WORK, QUICK_WORK, estimate, takes_at_most
 from planner.dynamic.tunnel import polish
 from planner.result import OPTIMAL_GAP
+from planner.rules.rivals import Floor
 from planner.search.state import Search
 
 _EFFORTS = (4e6, 4e7, 1.5e8)  # of each proof of a cut: at first, then round by round
@@ -18,7 +19,7 @@ _LEAST_PROGRESS = 0.15  # of the gap still to go, for another round to be worth 
 _WITHIN_REACH = 1e6 * QUICK_WORK  # narrowing may bring a space of this size down to a quick one
 
 
-def cut_loop(search: Search, once_planned: Callable[[], None]) -> None:
+def cut_loop(search: Search, try_rules: Callable[[Floor], None]) -> None:
     """Leave the best plan and bound in `search`, or raise `ImpossibleError`."""
     proposer = Proposer(search)  # its cuts guide
     prover = Prover(search, proposer)  # its cuts are valid
@@ -27,7 +28,7 @@ def cut_loop(search: Search, once_planned: Callable[[], None]) -> None:
     proposer.relax(CLOSELY)
     prover.bound(_EFFORTS[0], rounds=1)
     _improve(search, proposer)
-    once_planned()
+    try_rules(prover.floor_with_only)
     for effort in (*_EFFORTS[1:], *[_EFFORTS[-1]] * _FURTHER_ROUNDS * prover.has_quick_rounds):
         to_go = search.gap - search.settings.gap
         if search.gap_met and estimate(search.horizon, search.space).work > _WITHIN_REACH:

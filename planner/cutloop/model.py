@@ -1,7 +1,8 @@
 """The model with its cuts. One that gives bounds takes valid cuts and no others."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -62,6 +63,16 @@ class Model:
         self.solver.set_bounds(
             self.units.ravel().tolist(), space.low.ravel().astype(float), space.high.ravel().astype(float)
         )
+
+    @contextmanager
+    def within(self, part: Space) -> Iterator[None]:
+        """Narrow the model for a while. No row may be added meanwhile, as it would rest on those ranges."""
+        whole = self.space
+        self.restrict(part)
+        try:
+            yield
+        finally:
+            self.restrict(whole)
 
     def add(self, rows: Iterable[Row]) -> None:
         for row in rows:

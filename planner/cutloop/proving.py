@@ -1,14 +1,16 @@
 """Proving a bound, from valid cuts alone."""
 
 import math
+from dataclasses import replace
 from typing import NoReturn
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.arrays import Flags, Floats, Ints
 from planner.cutloop.model import Model, Solution
 from planner.cutloop.narrowing import narrowed
 from planner.cutloop.proposing import Proposer
+from planner.pricing.conditions import Prerequisite, of_kind
 from planner.pricing.criteria import Ratio
 from planner.result import OPTIMAL_GAP, NoPlanFoundError
 from planner.search.diagnosis import impossible, other_criteria
@@ -48,6 +50,16 @@ class Prover:
     def relax(self) -> Solution:
         self.model.add(self.pool.rows(valid_only=True))
         return self._take(self.model.relax())
+
+    def floor_with_only(self, usable: Flags) -> float:
+        """A bound for the plans that build no other types, beyond what they must and any prerequisite."""
+        space = self.search.space
+        is_free = usable | ~self.horizon.choices.is_new | space.low.any(axis=0)
+        is_free[[each.needed for each in of_kind(space.links, Prerequisite)]] = True
+        self.model.add(self.pool.rows(valid_only=True))
+        with self.model.within(replace(space, high=np.where(is_free, space.high, 0))):
+            solution = self.model.relax(whole_choices=False)
+        return math.inf if solution.infeasible else solution.floor
 
     def cut_risk(self, point: Floats | Ints, effort: float) -> None:
         def cut(y: int, _: object) -> list[Row]:

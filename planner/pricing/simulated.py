@@ -46,8 +46,12 @@ class Check:
 
 
 def stores_matter(stage: Stage, counts: Ints) -> bool:
-    """Whether they are large enough to bear on the risk, and the year can be simulated."""
+    """Whether they are large enough to bear on the risk, and the year needs and allows a simulation."""
     fleet = stage.fleet(counts)
+    if not any(
+        unit.can_fail or unit.maintenance_is_random or unit.energy_limit for unit in fleet if unit.count
+    ):
+        return False
     stored_mw = sum(unit.capacity_mw * unit.count for unit in fleet if unit.storage)
     return stored_mw >= _STORES_MATTER * stage.load.peak_mw and not simulation_obstacle(fleet, stage.load)
 

@@ -1,10 +1,11 @@
 """Following a rule through the years, and pricing its plan."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from planner.arrays import Ints
+from planner.arrays import Flags, Ints
 from planner.pricing.conditions import key_of
 from planner.pricing.evaluator import price
 from planner.pricing.horizon import Horizon
@@ -17,35 +18,57 @@ from planner.search.diagnosis import failure, holding_back
 from planner.search.space import allowed_space
 
 
-def follow(horizon: Horizon, rule: Rule, give_up: bool = False) -> tuple[Ints, Failure | None]:
-    """The rule's plan, and its first failure. Unless it may `give_up`, it does its best in later years."""
-    space = allowed_space(horizon)
-    usable = horizon.choices.is_new & np.array(
-        [rule.candidate in (None, name) for name in horizon.names], bool
-    )
-    plan, first_failure = np.zeros(horizon.shape, dtype=np.int64), None
-    opening = f"The rule ({rule.label}) fails"
+def follow(horizon: Horizon, rule: Rule) -> tuple[Ints, Failure | None]:
+    """The rule's plan, and its first failure. After that it does its best in later years."""
+    years = list(_year_by_year(horizon, rule))
+    plan = np.array([counts for counts, _ in years])
+    return plan, next((failed for _, failed in years if failed), None) or _conflict(horizon, rule, plan)
+
+
+def follow_while_adequate(horizon: Horizon, rule: Rule) -> Ints | None:
+    """The rule's plan, or None as soon as a year is seen to fail."""
+    plan = []
+    for stage, (counts, failed) in zip(horizon.stages, _year_by_year(horizon, rule), strict=True):
+        if failed or (rule.reserve and stage.broken(counts, [*stage.ratios, *stage.adequacy])):
+            return None
+        plan.append(counts)
+    return np.array(plan)
+
+
+def usable_types(horizon: Horizon, rule: Rule) -> Flags:
+    return horizon.choices.is_new & np.array([rule.candidate in (None, name) for name in horizon.names], bool)
+
+
+def _year_by_year(horizon: Horizon, rule: Rule) -> Iterator[tuple[Ints, Failure | None]]:
+    space, usable = allowed_space(horizon), usable_types(horizon, rule)
+    counts, has_failed = np.zeros(horizon.shape[1], dtype=np.int64), False
     for y, stage in enumerate(horizon.stages):
-        room = Room(horizon, space, y, plan[y - 1].copy() if y else plan[0].copy(), usable)
+        room = Room(horizon, space, y, counts, usable)
         counts = room.start.clip(0)
         if rule.reserve:
             unmet = add_to_reserve(horizon, y, rule.reserve, counts, room)
         else:
             unmet = add_until_met(horizon, y, counts, room)
-        plan[y] = counts
-        if unmet and not first_failure:
-            binding = holding_back(horizon, y, counts, usable & unmet.mended_by)
-            binding = binding or ["no unit that the rule may add would help"]
-            first_failure = failure(
-                opening, stage.year, unmet.name, unmet.target, unmet.at_most, unmet.value, binding
-            )
-            if give_up:
-                return plan, first_failure
-    if not first_failure and (broken := horizon.broken_conditions(plan)):
-        (year, condition), labels = broken[0], [each.label for _, each in broken]
-        message = f"{opening} in {year}: it cannot keep to {'; '.join(labels)}."
-        first_failure = Failure(year, key_of(condition), None, None, labels, message)
-    return plan, first_failure
+        if not unmet or has_failed:
+            yield counts, None
+            continue
+        has_failed = True
+        binding = holding_back(horizon, y, counts, usable & unmet.mended_by)
+        binding = binding or ["no unit that the rule may add would help"]
+        figures = unmet.name, unmet.target, unmet.at_most, unmet.value
+        yield counts, failure(_opening(rule), stage.year, *figures, binding)
+
+
+def _conflict(horizon: Horizon, rule: Rule, plan: Ints) -> Failure | None:
+    if not (broken := horizon.broken_conditions(plan)):
+        return None
+    (year, condition), labels = broken[0], [each.label for _, each in broken]
+    message = f"{_opening(rule)} in {year}: it cannot keep to {'; '.join(labels)}."
+    return Failure(year, key_of(condition), None, None, labels, message)
+
+
+def _opening(rule: Rule) -> str:
+    return f"The rule ({rule.label}) fails"
 
 
 def rule_result(horizon: Horizon, rule: Rule, units: Ints, failure: Failure | None) -> Result:

@@ -36,20 +36,22 @@ def capacity_flows(units: Sequence[Unit], step_mw: float, length: int | None = N
     A unit enters either outage state from full output and returns to it after `mttr_hours` on average.
     """
     flows, start = np.array([[1.0], [0.0], [0.0]]), 0
-    for unit in units:
+    for unit in (unit for unit in units if unit.count):
         present = 1 - unit.planned_outage_rate
         repair = present / unit.mttr_hours if unit.mttr_hours and unit.can_fail else 0.0
         repairs = [(0.0, unit.forced_outage_rate * repair), (unit.derated_mw, unit.derated_rate * repair)]
         failures = [(unit.capacity_mw, sum(flow for _, flow in repairs))]
         kernel, moves = kernel_of(unit, step_mw), [place(repairs, step_mw), place(failures, step_mw)]
-        for _ in range(unit.count):
-            before, flows = flows[0], spread(flows, kernel, None if length is None else length - start)
-            for row, move in enumerate(moves, start=1):
-                own = spread(before, move, flows.shape[1])
-                flows[row, : len(own)] += own
-            if length is not None:  # a whole table keeps even the least likely outages
-                first, last = weighty_part(flows[0])
-                flows, start = flows[:, first:last], start + first
+        # Any one of the row's units may be the one that moves.
+        room = None if length is None else length - start
+        others = spread(flows, kernel, room, count=unit.count - 1)
+        flows = spread(others, kernel, room)
+        for row, move in enumerate(moves, start=1):
+            own = spread(others[0], move, flows.shape[1])
+            flows[row, : len(own)] += unit.count * own
+        if length is not None:  # a whole table keeps even the least likely outages
+            first, last = weighty_part(flows[0])
+            flows, start = flows[:, first:last], start + first
     return np.pad(flows, ((0, 0), (start, 0)))
 
 

@@ -59,6 +59,7 @@ class Expansion:
         self.lattice_mw = step_mw * self.stride
         self._chains: tuple[tuple[int, ...], list[Chain]] | None = None
         self._windows: dict[tuple[int, int], Window] = {}
+        self._rows: dict[tuple[int, int], Unit] = {}
         self._values: dict[bytes, Floats] = {}
         self._risks: dict[bytes, Floats] = {}
         self._operations: dict[bytes, Operation] = {}
@@ -107,8 +108,13 @@ class Expansion:
         return Expansion(self.existing, self.candidates, self.load, self.step_mw, measures, self.pause)
 
     def fleet(self, counts: Ints) -> list[Unit]:
-        built = zip(self.candidates, counts.tolist(), strict=True)
-        return [*self.existing, *(replace(unit, count=count) for unit, count in built)]
+        return [*self.existing, *(self.row(i, count) for i, count in enumerate(counts.tolist()))]
+
+    def row(self, i: int, count: int) -> Unit:
+        """So many units of a type. A search asks for the same rows again and again."""
+        if (i, count) not in self._rows:
+            self._rows[i, count] = replace(self.candidates[i], count=count)
+        return self._rows[i, count]
 
     def capacity(self, counts: Ints, parts: Sequence[Period], length: int) -> list[Window]:
         """That of the fleet's dispatchable units, in each of some periods."""

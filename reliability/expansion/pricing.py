@@ -131,16 +131,13 @@ class Pricing:
         exact = water_is_exact(fleets.fleet(high))
         outcomes = water_outcomes([unit if exact else with_mean_water(unit) for unit in fleets.fleet(low)])
         new = []
-        for unit, count, least, most in zip(
-            fleets.candidates, point.tolist(), low.tolist(), high.tolist(), strict=True
-        ):
-            extra = max(count - least, _A_TRACE * (unit.rationed and most > least))
+        ranges = zip(point.tolist(), low.tolist(), high.tolist(), strict=True)
+        for i, (count, least, most) in enumerate(ranges):
+            whole = fleets.row(i, least)
+            if whole.energy_limit:
+                whole = replace(with_mean_water(whole), count=0)
             new.append(
-                Row(
-                    replace(with_mean_water(unit), count=0 if unit.energy_limit else least),
-                    extra,
-                    most - least,
-                )
+                Row(whole, max(count - least, _A_TRACE * (whole.rationed and most > least)), most - least)
             )
         limited = [row for row in new if row.unit.energy_limit]
         return System(

@@ -126,10 +126,17 @@ def _indices(demand: Floats, out: Floats, outages: Outages) -> Floats:
 def _failures_into_loss(shortfall: Floats, outages: Outages) -> Floats:
     """Count the losses that a failure begins within an hour, which hourly sampling would often miss."""
     samples, hours = shortfall.shape
-    time, mw = np.append(outages.start, outages.end), np.append(outages.mw, -outages.mw)
-    hour = time.astype(np.int64)
-    cell = (np.tile(outages.sample, 2) * hours + hour)[time > hour]
-    time, mw = time[time > hour], mw[time > hour]
+
+    def cell_of(time: Floats) -> Ints:
+        return outages.sample * hours + np.minimum(time.astype(np.int64), hours - 1)
+
+    # Most hours are safe even if every failure in them comes before any repair.
+    begun, ended = cell_of(outages.start), cell_of(outages.end)
+    at_risk = shortfall.ravel() + np.bincount(begun, outages.mw, shortfall.size) > _ROUNDING_MW
+    fails, mends = at_risk[begun], at_risk[ended]
+    cell, time = np.append(begun[fails], ended[mends]), np.append(outages.start[fails], outages.end[mends])
+    mw, inside = np.append(outages.mw[fails], -outages.mw[mends]), time % 1 > 0
+    cell, time, mw = cell[inside], time[inside], mw[inside]
     order = np.argsort(cell + time % 1)
     cell, mw = cell[order], mw[order]
     earlier = np.cumsum(mw) - mw
