@@ -12,6 +12,9 @@ NAMES = (
     "risk",
     "planning",
     "national",
+    "retirement",
+    "areas",
+    "two_areas",
     "pypsa_peer",
     "pypsa_hours",
     "scaling",
@@ -25,6 +28,7 @@ ON_REQUEST = ("pypsa_year",)
 def main() -> None:
     if unknown := set(sys.argv[1:]) - {*NAMES, *ON_REQUEST}:
         sys.exit(f"no benchmark {unknown.pop()}; choose from {', '.join(NAMES + ON_REQUEST)}")
+    sys.stdout.reconfigure(line_buffering=True)
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
     for package in ("reliability", "planner", "scenarios"):  # as pip does on installing
         compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
@@ -32,7 +36,7 @@ def main() -> None:
         f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, one thread each"
     )
     for name in sys.argv[1:] or NAMES:
-        print(f"\n## {name}", flush=True)
+        print(f"\n## {name}")
         try:
             module = import_module(f"benchmarks.{name}")
         except ModuleNotFoundError as error:

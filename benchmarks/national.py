@@ -1,5 +1,6 @@
 """The large cases of ../shared, each as a whole process, with their plans checked by a long simulation."""
 
+from collections import Counter
 from pathlib import Path
 
 import scenarios
@@ -7,7 +8,7 @@ from benchmarks.timing import SHARED, firmplan
 
 REAL = ("ercot", "gmlc-14", "gb")
 THERMAL = ("fifty-types", "five-thousand-rows", "wide-20")
-SIMULATED_YEARS = 40_000
+SIMULATED_YEARS = 20_000
 BINDING = 0.6  # of the limit
 
 
@@ -17,14 +18,14 @@ def check_risk(case: Path, plan: Path, years: list[dict]) -> None:
     ranked = sorted(years, key=lambda year: -year[index] / year["limits"][index])
     chosen = [year for year in ranked if year[index] > BINDING * year["limits"][index]] or ranked[:2]
     asked = scenarios.Analyses(monte_carlo=SIMULATED_YEARS, years=tuple(year["year"] for year in chosen))
-    rows = [
-        row for row in scenarios.assess(case, plan, asked)["tables"]["monte_carlo"] if row["index"] == index
-    ]
+    table = scenarios.assess(case, plan, asked)["tables"]["monte_carlo"]
+    rows = [row for row in table if row["index"] == index and not row.get("area")]
     ratios = [row["analytic"] / row["simulated"] for row in rows]
     error = max(row["standard_error"] / row["simulated"] for row in rows)
     print(
         f"  planned / simulated {index} in {len(rows)} years: {min(ratios):.2f} to "
-        f"{max(ratios):.2f}, errors to {error:.1%}"
+        f"{max(ratios):.2f}, errors to {error:.1%}; "
+        f"verdicts {dict(Counter(row['verdict'] for row in rows))}"
     )
 
 

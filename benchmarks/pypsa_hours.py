@@ -12,11 +12,12 @@ import pandas as pd
 import pypsa
 
 import scenarios
-from benchmarks.timing import SHARED, firmplan
-from planner import Problem, annuity_factor
+from benchmarks.timing import SHARED, best_of, firmplan
+from planner import Problem, Settings, annuity_factor, plan
 
 ERCOT = SHARED / "cases/ercot"
 CAP_T_PER_MWH = 0.08
+GAP = 0.001
 SUMMER = 24 * 190  # the hour at which a part of the year starts
 METHODS = {
     "ipm": {"solver": "ipm", "run_crossover": "off"},
@@ -96,27 +97,25 @@ def in_pypsa(problem: Problem, method: str, seconds: float) -> tuple[float, floa
     return time.perf_counter() - start, n.objective + fixed_cost if condition == "optimal" else None
 
 
-def beside(folder: Path, hours: slice, methods: list[str], times_ours: float | None = None) -> None:
+def beside(folder: Path, hours: slice, methods: list[str], most_seconds: float) -> None:
+    """Both sides are timed from the case in memory to the answer, with their libraries loaded."""
     if not ERCOT.is_dir():
         print("skipped, as ../shared is absent")
         return
     case = write_case(folder, hours)
-    ours = firmplan("plan", case, "--gap", 0.001, "--json", repeats=3)
-    cost, price = ours.data["total_cost"], ours.data["years"][0]["carbon_shadow_price_per_t"]
+    problem, whole = scenarios.load_case(case).problem, firmplan("plan", case, "--gap", GAP, repeats=3)
+    ours, result = best_of(3, lambda: plan(problem, settings=Settings(GAP)))
     print(
-        f"firmplan, whole units: {ours}; {cost:,.0f}, gap {ours.data['gap']:.3%}, shadow price {price:.1f}",
-        flush=True,
+        f"firmplan, whole units: {ours:.2f} s, or as a whole process {whole}; {result.total_cost:,.0f}, "
+        f"gap {result.gap:.3%}, shadow price {result.years[0].carbon_shadow_price_per_t:.1f}"
     )
     for method in methods:
-        seconds, theirs = in_pypsa(
-            scenarios.load_case(case).problem, method, times_ours * ours.seconds if times_ours else 120.0
+        seconds, theirs = in_pypsa(problem, method, most_seconds)
+        outcome = (
+            "not finished" if theirs is None else f"{theirs:,.0f}, ours {result.total_cost / theirs - 1:+.3%}"
         )
-        outcome = "not finished" if theirs is None else f"{theirs:,.0f}, ours {cost / theirs - 1:+.3%}"
-        print(
-            f"PyPSA, {method}: {seconds:.0f} s, {seconds / ours.seconds:.0f} times ours; {outcome}",
-            flush=True,
-        )
+        print(f"PyPSA, {method}: {seconds:.0f} s, {seconds / ours:.0f} times ours; {outcome}")
 
 
 def run(folder: Path) -> None:
-    beside(folder, slice(SUMMER, SUMMER + 4 * 168), list(METHODS))
+    beside(folder, slice(SUMMER, SUMMER + 4 * 168), list(METHODS), most_seconds=120)

@@ -1,4 +1,4 @@
-"""The whole year of `pypsa_hours`. PyPSA gets its quickest method on four weeks, and 150 times our time."""
+"""The whole year of `pypsa_hours`. Of the three methods of HiGHS, pdlp is the quickest at this size."""
 
 from pathlib import Path
 
@@ -6,4 +6,4 @@ from benchmarks.pypsa_hours import beside
 
 
 def run(folder: Path) -> None:
-    beside(folder, slice(None), ["ipm"], times_ours=150)
+    beside(folder, slice(None), ["pdlp"], most_seconds=900)

@@ -34,6 +34,7 @@ def series_curves(
     step_mw: float,
     length: int,
     floor_mw: float = -np.inf,
+    with_days: bool = True,
 ) -> Floats:
     """[period, curve, level] of the loads `mw[step, hour]`, each of which lasts `time[step]`.
 
@@ -50,7 +51,8 @@ def series_curves(
         return Levels(values.ravel(), lasts).tail(step_mw, length)
 
     loads = [mw[:, part.where(within)] for part in parts]
-    return np.array([[tail(daily_peaks(each) if each.size else each)[0], *tail(each)] for each in loads])
+    peaks = [daily_peaks(each) if each.size and with_days else np.zeros(0) for each in loads]
+    return np.array([[tail(own)[0], *tail(each)] for own, each in zip(peaks, loads, strict=True)])
 
 
 def shape_curves(

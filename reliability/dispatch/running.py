@@ -1,16 +1,13 @@
 """Running the fleet of one node through one year at one tariff."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from reliability.adequacy.curves import ENERGY, series_curves, shape_curves
-from reliability.adequacy.shaving import shaved
 from reliability.arrays import Floats, Ints
-from reliability.dispatch.energies import load_in_order
 from reliability.dispatch.merit import Row, Stack
 from reliability.dispatch.stores import Store
 from reliability.dispatch.supply import Supply, supply_of
@@ -19,7 +16,6 @@ from reliability.dispatch.timetable import Limited, Timetable, Turns, along, sha
 from reliability.grid import grid_length
 from reliability.load import Load
 from reliability.periods import hourly_mw, period_of_hour, periods
-from reliability.units import EnergyLimit, Unit
 
 _FINE_VERTICES, _COARSE_VERTICES = 127, 63  # of the supply curve; a store then tries 256 or 128 values
 _SHORT_SERIES = 20_000  # hours x uncertainty steps
@@ -33,9 +29,9 @@ class Spell:
     within: slice
     limited: list[Row]
     timetable: Timetable = field(default_factory=Timetable)
-    # Left by the last run: what a MWh of each rationed row is worth beyond its rate.
+    # Left by the last run: what a MWh of each rationed row is worth beyond its rate, and its load's tables.
     water_values: dict[Row, float] = field(default_factory=dict)
-    _curves: dict[Hashable, tuple[Floats, dict[str, float]]] = field(default_factory=dict)
+    curves: dict[Hashable, tuple[Floats, dict[str, float]]] = field(default_factory=dict)
 
     @property
     def dams(self) -> list[Row]:
@@ -57,19 +53,6 @@ class Offer:
     @cached_property
     def mw(self) -> Floats:
         return self.each_mw.sum(axis=0)
-
-
-@dataclass(eq=False)
-class Energies:
-    """Expected MWh in the year, by name. `unserved` is what the schedule leaves."""
-
-    output: dict[str, float]
-    charging: dict[str, float]
-    unserved: float = 0.0
-
-    def add(self, names: Iterable[str], mwh: Iterable[float]) -> None:
-        for name, each in zip(names, mwh, strict=True):
-            self.output[name] += float(each)
 
 
 class Running:
@@ -104,6 +87,7 @@ class Running:
             row: row.count * hourly_mw(row.unit, load) for row in rows if row.unit.profile is not None
         }
         self._stack: Stack | None = None
+        self._offers: dict[Tariff, list[Offer]] = {}
 
     @cached_property
     def gross_mw(self) -> Floats:
@@ -150,6 +134,11 @@ class Running:
 
     def offers(self, tariff: Tariff) -> list[Offer]:
         """The last to be curtailed comes first."""
+        if tariff not in self._offers:
+            self._offers = {tariff: self._offers_at(tariff)}
+        return self._offers[tariff]
+
+    def _offers_at(self, tariff: Tariff) -> list[Offer]:
         on_grid = [tariff.rate(unit) for unit in self.units if unit.dispatchable or unit.rationed]
         groups: dict[float, list[Row]] = {}
         for row in self._profiles:
@@ -196,7 +185,7 @@ class Running:
             return Limited(row.count * self.power_mw(row), row.limit_mwh, rate)
 
         def turns_of(spell: Spell) -> Turns:
-            spell._curves.clear()
+            spell.curves.clear()
             net_mw, own, years = (
                 self.net_mw[:, spell.within],
                 [*map(limited, spell.limited)],
@@ -226,108 +215,9 @@ class Running:
     def years_of(self, spell: Spell) -> list[slice]:
         return self.load.weather_years if spell.within.start is None else [spell.within]
 
-    def energies(self, tariff: Tariff) -> Energies:
-        """What each row makes, with the stores on their present schedules."""
-        names = [unit.name for unit in self.units]
-        found = Energies(
-            dict.fromkeys(names, 0.0), {row.unit.name: 0.0 for row in self.rows if row.unit.storage}
-        )
-        rows, offers = self.merit_rows(tariff), self.offers(tariff)
-        for spell in self.spells:
-            self._add_stores(spell, found)
-            self._add_the_rest(spell, tariff, rows, offers, found)
-        return found
-
-    def _add_stores(self, spell: Spell, found: Energies) -> None:
-        for kind, (_, rows) in self.stores.items():
-            output, charging = (
-                spell.weight * float(self.weights @ flows[kind].sum(axis=1))
-                for flows in (spell.timetable.output, spell.timetable.charging)
-            )
-            sizes = np.array([row.count * row.unit.available_mw for row in rows])
-            for row, share in zip(rows, (sizes / sizes.sum()).tolist(), strict=True):
-                found.output[row.unit.name] += share * output
-                found.charging[row.unit.name] += share * charging
-
-    def _add_the_rest(
-        self, spell: Spell, tariff: Tariff, rows: list[Row], offers: list[Offer], found: Energies
-    ) -> None:
-        units = sorted([*rows, *spell.rationed], key=lambda row: tariff.rank(row.unit))
-        first_rate = tariff.rate(units[0].unit) if units else np.inf
-        yielding = [offer for offer in offers if offer.rate > first_rate]
-        order: list[Row | Offer] = sorted(
-            [*yielding, *units],
-            key=lambda each: each.rate if isinstance(each, Offer) else tariff.rank(each.unit)[0],
-        )
-        taken = self._taken_mwh(spell, offers)
-        tabulated = [self._curves(spell, yielding[done:]) for done in range(len(yielding) + 1)]
-        loading = load_in_order(
-            [each if isinstance(each, Row) else None for each in order],
-            self.stack(rows),
-            [curves for curves, _ in tabulated],
-        )
-        for each, mwh in zip(order, np.maximum(-np.diff(loading.unserved), 0) * spell.weight, strict=True):
-            if isinstance(each, Row):
-                found.output[each.unit.name] += float(mwh)
-            else:  # shared as it would be if the units ahead of it were not there
-                taken[each] = mwh * (taken[each] + 1e-9) / (taken[each] + 1e-9).sum()
-        for offer, mwh in taken.items():
-            found.add((row.unit.name for row in offer.rows), mwh)
-        made = tabulated[-1][1]
-        found.add(made, (spell.weight * mwh for mwh in made.values()))
-        found.unserved += spell.weight * float(loading.unserved[-1])
-        rates = [e.rate if isinstance(e, Offer) else tariff.rate(e.unit) for e in order] + [tariff.shed]
-        spell.water_values = {
-            row: max(0.0, rates[released - 1] - tariff.rate(row.unit))
-            for row, released in zip(
-                (row for row in units if row.unit.rationed), loading.released, strict=True
-            )
-        }
-
-    def _taken_mwh(self, spell: Spell, offers: list[Offer]) -> dict[Offer, Floats]:
-        """What is not curtailed of each profile, if no unit runs ahead of it."""
-        taken = {}
-        left_mw = self.gross_mw[:, spell.within] + spell.timetable.added_mw if offers else np.zeros(0)
-        for offer in offers:
-            mw = offer.mw[spell.within]
-            kept = self.weights @ np.clip(left_mw, 0, mw) / np.maximum(mw, 1e-300)
-            taken[offer] = spell.weight * offer.each_mw[:, spell.within] @ kept
-            left_mw = left_mw - mw
-        return taken
-
-    def _curves(self, spell: Spell, put_back: list[Offer]) -> tuple[Floats, dict[str, float]]:
-        """The energy above each level, [period, level], with some profiles not yet run; and the
-        dams' output."""
-        key = frozenset(row for offer in put_back for row in offer.rows)
-        if key not in spell._curves:
-            mw, dams = None, [_as_whole(row) for row in spell.dams if row.count]
-            if self.load.year_hours:
-                mw = self.net_mw[:, spell.within] + spell.timetable.added_mw
-            if mw is not None and put_back:  # the dams shave what every profile leaves
-                mw, dams = self.shaved_mw(spell, mw) + sum(offer.mw[spell.within] for offer in put_back), []
-            curves, made = shaved(
-                partial(self._tabulate, mw, spell.within), self.weights, dams, self.parts, self.step_mw
-            )
-            spell._curves[key] = curves[:, ENERGY], made
-        return spell._curves[key]
-
     def shaved_mw(self, spell: Spell, mw: Floats, time: Floats | None = None) -> Floats:
         """The load that the dams leave, each at its mean availability."""
         for row in spell.dams:
             power_mw = self.power_mw(row)[spell.within] * row.count
             mw = mw - shave(mw, power_mw, np.ones(mw.shape[1]) if time is None else time, row.limit_mwh)
         return mw
-
-    def _tabulate(self, mw: Floats | None, within: slice, steps: slice, chances: Floats) -> Floats:
-        if mw is None:
-            return shape_curves(self.load, steps, chances, 0.0, self.step_mw, self.length)
-        length = grid_length(float(mw.max()), self.step_mw)
-        return series_curves(mw[steps], chances, self.parts, within, self.step_mw, length)
-
-
-def _as_whole(row: Row) -> Unit:
-    """A dam that is not whole becomes one unit of its size that never fails."""
-    if not row.extra:
-        return row.unit
-    limit = EnergyLimit((row.limit_mwh,), use="peak_shaving")
-    return Unit(row.unit.name, max(row.count * row.unit.available_mw, 1e-9), energy_limit=limit)

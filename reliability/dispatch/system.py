@@ -6,8 +6,9 @@ import numpy as np
 
 from reliability.arrays import Floats
 from reliability.dispatch.merit import Row
+from reliability.dispatch.output import Energies, energies_of
 from reliability.dispatch.plane import plane_of
-from reliability.dispatch.running import Energies, Running
+from reliability.dispatch.running import Running
 from reliability.dispatch.tariff import Tariff
 from reliability.dispatch.timetable import Timetable, settle
 from reliability.dispatch.trade import Market, corridors_of, one_tie_mw
@@ -98,7 +99,7 @@ class System:
     def energies(self, tariff: Tariff) -> Energies:
         """What each row makes on the present schedules."""
         found = Energies({}, {})
-        for own in (node.energies(tariff) for node in self.nodes):
+        for own in (energies_of(node, tariff) for node in self.nodes):
             found = Energies(
                 found.output | own.output, found.charging | own.charging, found.unserved + own.unserved
             )

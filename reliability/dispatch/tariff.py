@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,17 +14,20 @@ _PREMIUM = 1.05  # so that a shortfall which can be foreseen is scheduled, and n
 _NEAR_ZERO = 0.02  # of what a row would emit if it met all demand
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tariff:
     """A weighted sum of measures. `shed` is its rate for load that the schedule leaves unserved."""
 
     measures: Sequence[Measure]
     weights: Sequence[float]
     shed: float
+    _rates: dict[Unit, float] = field(default_factory=dict, init=False, repr=False)
 
     def rate(self, unit: Unit) -> float:
-        pairs = zip(self.measures, self.weights, strict=True)
-        return sum(weight * measure.rate(unit) for measure, weight in pairs)
+        if unit not in self._rates:
+            pairs = zip(self.measures, self.weights, strict=True)
+            self._rates[unit] = sum(weight * measure.rate(unit) for measure, weight in pairs)
+        return self._rates[unit]
 
     @property
     def unserved(self) -> float:

@@ -16,10 +16,10 @@ from reliability.arrays import Floats, Ints
 from reliability.expansion.fleets import Expansion
 from reliability.expansion.need import Need
 from reliability.expansion.spans import Spans, riskiest_spans
+from reliability.expansion.store_outages import outage_margin
 from reliability.grid import chance_below, kernel_of, points_below
 from reliability.measures import Cut, Plane
 from reliability.periods import Period, period_of_hour
-from reliability.units import Unit
 from reliability.window import Window, capacity_window, spread_mw
 
 _CELLS = 3072  # of the table of H
@@ -28,6 +28,7 @@ _SLOPES = 1.25 ** -np.arange(64.0)  # of the lines tried, as shares of the steep
 _BANDS = 6  # of the load, each with a table of its own, since the uncertainty steps grow with the load
 _MOST_ROOM = 1500  # units of one type; a range that needs more is cut only as far as these reach
 _PEERS = 200
+_FOLDS_PER_DEVIATION = 2.5  # the slope of a normal tail
 _SAFETY = 1 + 1e-7  # rounding must never turn a fleet that meets the limit into one that is cut
 
 
@@ -47,38 +48,19 @@ class Floor:
         high: Ints,
         lift_mw: Floats | float = 0.0,
     ) -> None:
-        self.fleets, self.curve, self.ceiling, self.low, self.high = (
-            fleets,
-            curve,
-            ceiling * _SAFETY,
-            low,
-            high,
-        )
+        self.fleets, self.curve, self.ceiling = fleets, curve, ceiling * _SAFETY
+        self.low, self.high = low, high
         self.point, self.factor, load = np.clip(need.counts, low, high), need.factor, fleets.load
         on_grid = np.array([unit.on_grid for unit in fleets.candidates], dtype=bool)
-        self.weights = np.where(
-            on_grid,
-            np.maximum(need.worth_mw + lift_mw, 1e-3 * np.array([u.capacity_mw for u in fleets.candidates])),
-            0.0,
-        )
+        least_mw = 1e-3 * np.array([unit.capacity_mw for unit in fleets.candidates])
+        self.weights = on_grid * np.maximum(need.worth_mw + lift_mw, least_mw)
         fleet = fleets.fleet(np.rint(self.point).astype(np.int64))
         self.deviation_mw = max(spread_mw(fleet, load), 0.005 * load.top_mw)
         # A fleet with more weight than this meets any cut made here, so H need not cover it.
-        self.budget_mw = (
-            1.2 * float((need.worth_mw + on_grid * lift_mw) @ (self.point - low))
-            + max(0.0, need.mw)
-            + 4 * self.deviation_mw
-        )
-        self.budget_mw = min(
-            [
-                self.budget_mw,
-                *(
-                    _MOST_ROOM * w
-                    for w, room in zip(self.weights, high - low, strict=True)
-                    if w and room > _MOST_ROOM
-                ),
-            ]
-        )
+        added_mw = float((need.worth_mw + on_grid * lift_mw) @ (self.point - low))
+        self.budget_mw = 1.2 * added_mw + max(0.0, need.mw) + 4 * self.deviation_mw
+        roomy = self.weights[on_grid & (high - low > _MOST_ROOM)]
+        self.budget_mw = float((_MOST_ROOM * roomy).min(initial=self.budget_mw))
         self.period = period_of_hour(fleets.periods, sum(load.year_hours))
         sure = [unit for unit in fleets.fleet(low) if unit.on_grid]
         self.usual_mw = np.array(
@@ -89,11 +71,11 @@ class Floor:
         self.time = self.time / len(load.year_hours)
         self.cell_mw = (_BELOW + _ABOVE) * self.deviation_mw / _CELLS
         self.band, tables = self._tables()
-        self.margin_mw, self.beyond_mw = _store_outages(fleets, high)
+        # A line must stay below H over this margin too.
+        self.margin_mw, self.beyond_mw = outage_margin(fleets.fleet(high))
         failed_mw = self.spans.failed_mw + self.spans.each_failed_mw @ self.point
-        if (
-            self.margin_mw > 2 * self.deviation_mw or self.beyond_mw >= failed_mw.max()
-        ):  # better taken as sound
+        is_better_taken_as_sound = self.margin_mw > 2 * self.deviation_mw or self.beyond_mw >= failed_mw.max()
+        if is_better_taken_as_sound:
             self.spans = replace(self.spans, failed_mw=0 * failed_mw, each_failed_mw=0 * self.spans.each_mw)
             self.margin_mw = self.beyond_mw = 0.0
         self.most_mw = self._reach(tables)
@@ -101,16 +83,8 @@ class Floor:
 
     def _worth_counting(self, need: Need) -> Spans:
         cover_mw = self.usual_mw[self.period]
-        spans = riskiest_spans(
-            self.fleets,
-            self.curve,
-            self.point,
-            self.low,
-            self.high,
-            self.factor,
-            self.deviation_mw / 2.5,
-            cover_mw,
-        )
+        fleet_range, fold_mw = (self.point, self.low, self.high), self.deviation_mw / _FOLDS_PER_DEVIATION
+        spans = riskiest_spans(self.fleets, self.curve, *fleet_range, self.factor, fold_mw, cover_mw)
         exposure = spans.need_mw(self.factor, self.point) - cover_mw[spans.hour]
         edge_mw = float(self.weights @ (self.point - self.low)) + need.mw
         return spans.part(
@@ -126,30 +100,16 @@ class Floor:
         """Each span's band, and H at the lower edge of each cell: [band, cell]."""
         fleets, spans = self.fleets, self.spans
         period, factors = self.period[spans.hour], np.array(fleets.load.uncertainty.factors)
-        risk = np.exp(
-            np.minimum(
-                2.5
-                * (self._exposure_mw(self.point) - self._exposure_mw(self.point).max())
-                / self.deviation_mw,
-                0,
-            )
-        )
+        exposure_mw = self._exposure_mw(self.point)
+        risk = np.exp(_FOLDS_PER_DEVIATION * (exposure_mw - exposure_mw.max()) / self.deviation_mw)
         band = np.zeros(len(period), dtype=np.int64)
         tables: list[Floats] = []
         for number in np.unique(period).tolist():
             fleets.pause()
             part, own = fleets.periods[number], np.flatnonzero(period == number)
             own = own[np.argsort(spans.load_mw[own])]
-            bands = math.ceil(_BANDS * risk[own].sum() / risk.sum()) if len(factors) > 1 else 1
-            # Half by risk and half by width, so that no band is both heavy and wide.
-            place = (risk[own].cumsum() - risk[own]) / max(risk[own].sum(), 1e-300)
-            place += (spans.load_mw[own] - spans.load_mw[own[0]]) / max(
-                float(np.ptp(spans.load_mw[own])), 1e-300
-            )
-            _, group = np.unique(
-                np.minimum((place * bands).astype(np.int64), 2 * bands - 1) * (len(factors) > 1),
-                return_inverse=True,
-            )
+            bands = math.ceil(_BANDS * risk[own].sum() / risk.sum())
+            group = _in_bands(spans.load_mw[own], risk[own], bands) if len(factors) > 1 else 0 * own
             base = self._capacity(part)
             edges_mw = self.usual_mw[number] - _BELOW * self.deviation_mw + self.cell_mw * np.arange(_CELLS)
             own_tables = []
@@ -311,6 +271,14 @@ class Floor:
         return replace(line, intercept=cut.at_least * per_mw, per_unserved_mwh=0.0)
 
 
+def _in_bands(rising_mw: Floats, risk: Floats, bands: int) -> Ints:
+    """Split loads into so many bands by risk and as many by width, so that none is both heavy and wide."""
+    by_risk = (risk.cumsum() - risk) / max(risk.sum(), 1e-300)
+    by_width = (rising_mw - rising_mw[0]) / max(float(np.ptp(rising_mw)), 1e-300)
+    band = np.minimum(((by_risk + by_width) * bands).astype(np.int64), 2 * bands - 1)
+    return np.unique(band, return_inverse=True)[1]
+
+
 def _mixture(table: Floats, shifts: list[int], chances: list[float]) -> Floats:
     """The mean of a rising table, read so many cells further on. It is 0 before its start and level after."""
     mixed = np.zeros_like(table)
@@ -321,34 +289,3 @@ def _mixture(table: Floats, shifts: list[int], chances: list[float]) -> Floats:
         elif -shift < _CELLS:
             mixed[:, -shift:] += chance * table[:, : _CELLS + shift]
     return mixed
-
-
-def _store_outages(fleets: Expansion, high: Ints) -> tuple[float, float]:
-    """A margin of MW that the stores' outages seldom pass, and the mean by which they do.
-
-    A line must stay below H over that margin too.
-    """
-    stores = [unit for unit in fleets.fleet(high) if unit.storage and unit.count]
-    outages = [_as_outage(unit) for unit in stores]
-    mean_mw = sum(unit.available_mw * unit.count for unit in outages)
-    if not mean_mw:
-        return 0.0, 0.0
-    if sum(unit.count for unit in stores) > _MOST_ROOM:
-        return 0.0, np.inf
-    step_mw = min(unit.capacity_mw for unit in outages) / 4
-    lost = capacity_window(outages, step_mw)
-    chances = lost.dense(lost.end)
-    beyond_mw = np.cumsum(np.cumsum(chances[:0:-1]))[::-1] * step_mw
-    margin = int(np.count_nonzero(beyond_mw > 0.02 * mean_mw))
-    return margin * step_mw, float(np.append(beyond_mw, 0.0)[margin])
-
-
-def _as_outage(store: Unit) -> Unit:
-    """A unit that is available when the store, in its worst month, is not whole."""
-    out = max(store.outage_rate_by_month or [store.forced_outage_rate]) + store.derated_rate
-    return Unit(
-        store.name,
-        store.capacity_mw * max(store.rating_by_month or [1.0], default=1.0) or 1e-9,
-        max(0.0, 1 - out),
-        store.count,
-    )

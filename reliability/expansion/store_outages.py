@@ -1,0 +1,40 @@
+"""How much the stores' own outages may add to the need of a span, in the fleets of a range."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from reliability.units import Unit
+from reliability.window import capacity_window
+
+_MOST_STORES = 1500  # more are taken as sound, which keeps a cut valid
+_SELDOM = 0.02  # of the mean outage
+
+
+def outage_margin(largest: Sequence[Unit]) -> tuple[float, float]:
+    """A margin of MW that the stores' outages seldom pass in the `largest` fleet, and the mean by
+    which they do."""
+    stores = [unit for unit in largest if unit.storage and unit.count]
+    outages = [_as_outage(unit) for unit in stores]
+    mean_mw = sum(unit.available_mw * unit.count for unit in outages)
+    if not mean_mw:
+        return 0.0, 0.0
+    if sum(unit.count for unit in stores) > _MOST_STORES:
+        return 0.0, np.inf
+    step_mw = min(unit.capacity_mw for unit in outages) / 4
+    lost = capacity_window(outages, step_mw)
+    chances = lost.dense(lost.end)
+    beyond_mw = np.cumsum(np.cumsum(chances[:0:-1]))[::-1] * step_mw
+    margin = int(np.count_nonzero(beyond_mw > _SELDOM * mean_mw))
+    return margin * step_mw, float(np.append(beyond_mw, 0.0)[margin])
+
+
+def _as_outage(store: Unit) -> Unit:
+    """A unit that is available when the store, in its worst month, is not whole."""
+    out = max(store.outage_rate_by_month or [store.forced_outage_rate]) + store.derated_rate
+    return Unit(
+        store.name,
+        store.capacity_mw * max(store.rating_by_month or [1.0], default=1.0) or 1e-9,
+        max(0.0, 1 - out),
+        store.count,
+    )
