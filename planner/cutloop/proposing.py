@@ -18,10 +18,10 @@ from planner.search.state import Search
 
 ROUGHLY, CLOSELY = 2e-3, 1.5e-4  # of the cost: how far the fractional plan settles before each rounding
 _MOST_ROUNDS = 40
-_ROUNDS_AVERAGED = 3
+_ROUNDS_AVERAGED, _PATIENCE = 3, 5
 _STRIDE = 0.6  # of the way to each new solution; going all the way would swing from corner to corner
 _ROWS_KEPT = 15
-_MOST_ATTEMPTS = 7
+_MOST_ATTEMPTS, _MOST_MENDS = 7, 3
 _CAUTION, _LEAST_CAUTION = 1e-3, 2e-4
 _ROUGH_GAP = 3e-3
 _NODES = 20
@@ -74,6 +74,7 @@ class Proposer:
         search.begin("relax")
         model = Model(self.horizon, self.space, search.clock, search.scale, proves=False)
         model.add(self.pool.rows(valid_only=False))
+        errors: list[float] = []
         for _ in range(_MOST_ROUNDS):
             missed = self.learn(self.point, True, model)
             solution = model.relax()
@@ -86,9 +87,9 @@ class Proposer:
             self.relaxed_cost, above = solution.cost, self.estimate(self.point) - solution.cost
             search.log("relax")
             self.point = self.point + (_STRIDE if missed < math.inf else 1.0) * (solution.point - self.point)
-            if max(moved, missed / 3, abs(above) / 4) < settled * max(
-                abs(solution.cost), 0.01 * search.scale
-            ):
+            size = max(abs(solution.cost), 0.01 * search.scale)
+            errors.append(max(moved, missed / 3, abs(above) / 4) / size)
+            if errors[-1] < settled or _has_stalled(errors):
                 break
         return True
 
@@ -119,8 +120,8 @@ class Proposer:
         self._add(self.horizon.each_year(lambda y, _: self.shadow.cap_rows(y, self.point[y])), self.point)
         for attempt in range(_MOST_ATTEMPTS):
             solution = self.propose(self.point, 1 + attempt, _ROUGH_GAP, 1, _CAUTION * 2**attempt)
-            if solution.plan is not None:
-                self.check(solution.plan)
+            if solution.plan is not None and not self.check(solution.plan):
+                self._mend(solution.plan, _ROUGH_GAP)
             self.search.log("round")
             if self.search.plan is not None:
                 return
@@ -135,8 +136,23 @@ class Proposer:
             if solution.plan is None or solution.cost > search.cost - gap * search.scale:
                 return
             if not self.check(solution.plan, gap * search.scale):
+                self._mend(solution.plan, gap)
                 caution *= 2
             search.log("improve")
+
+    def _mend(self, plan: Ints, gap: float) -> None:
+        """Add to a plan that has failed, or bring units forward.
+
+        A wholly new one might fail in other years.
+        """
+        search = self.search
+        for attempt in range(_MOST_MENDS):
+            space = self.space.within(plan, plan + 1 + attempt)
+            solution = self._model(space, plan, _LEAST_CAUTION * 2**attempt).solve(gap, nodes=1)
+            if solution.plan is None or solution.cost > search.cost - gap * search.scale:
+                return
+            if self.check(plan := solution.plan, gap * search.scale):
+                return
 
     def propose(
         self, around: Floats | Ints, radius: int, gap: float, nodes: int, caution: float = 0.0
@@ -145,8 +161,11 @@ class Proposer:
 
         The guides are moved inwards by `caution`, a share of the peak or of the cap.
         """
+        return self._model(self._near(around, radius), around, caution).solve(gap, nodes, self.search.plan)
+
+    def _model(self, space: Space, around: Floats | Ints, caution: float) -> Model:
         search = self.search
-        model = Model(self.horizon, self._near(around, radius), search.clock, search.scale, proves=False)
+        model = Model(self.horizon, space, search.clock, search.scale, proves=False)
         rows = {*self.pool.tightest(around, _ROWS_KEPT, valid=False)}
         if search.plan is not None:
             rows |= {*self.pool.tightest(search.plan, _ROWS_KEPT // 3, valid=False)}
@@ -156,7 +175,7 @@ class Proposer:
             if row in rows or row.rejects
         )
         model.exclude(self.pool.exclusions)
-        return model.solve(gap, nodes, start=search.plan)
+        return model
 
     def _near(self, around: Floats | Ints, radius: int) -> Space:
         search = self.search
@@ -217,3 +236,9 @@ class Proposer:
         failed = self.horizon.each_year(reject)
         self.pool.add([row for own in rows for row in own])
         return not any(failed)
+
+
+def _has_stalled(errors: list[float]) -> bool:
+    """Guides are made at whole units, so where those are large the plan goes round and never settles."""
+    before, lately = errors[:-_PATIENCE], errors[-_PATIENCE:]
+    return bool(before) and min(before) <= min(lately) < ROUGHLY

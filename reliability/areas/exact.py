@@ -13,6 +13,7 @@ from reliability.grid import chance_below, points_below
 from reliability.window import Window
 
 _MOST_PAIR_WORK = 3e8  # hours x states of the ties x grid levels: a third of a second
+_SKETCH_PAIR_WORK = 2e7  # beyond this, a rough sample is quicker
 _MOST_SCREENED = 2e7  # states x days x sets
 _MOST_RUN, _MOST_RUN_WITH_STORES = 200_000, 30_000  # days on which some set is short
 
@@ -52,7 +53,7 @@ def enumerated(layout: Layout) -> Losses | None:
     return tally.losses()
 
 
-def convolved(layout: Layout) -> Losses | None:
+def convolved(layout: Layout, sketch: bool = False) -> Losses | None:
     """Two areas with no stores and no dams."""
     weights, net_mw, withheld_mw = layout.futures
     if len(layout.names) > 2 or layout.banks or withheld_mw.size:
@@ -60,7 +61,9 @@ def convolved(layout: Layout) -> Losses | None:
     ties = [[layout.levels_of(k, part) for k in range(2, len(layout.rows))] for part in layout.periods]
     reach_mw = min(layout.load.top_mw, sum(each.mw[-1] for each in ties[0]))
     states = max(math.prod(len(each.mw) for each in levels) for levels in ties)
-    if states * net_mw.size * (10 + reach_mw / layout.step_mw) > _MOST_PAIR_WORK:
+    if states * net_mw.size * (10 + reach_mw / layout.step_mw) > (
+        _SKETCH_PAIR_WORK if sketch else _MOST_PAIR_WORK
+    ):
         return None
     lost, by_set, by_hour = np.zeros((3, 3)), np.zeros((3, len(layout.sets))), np.zeros(net_mw.shape[:2])
     for part, levels in zip(layout.periods, ties, strict=True):

@@ -32,7 +32,7 @@ def _with_ample_energy(
     units: Sequence[Unit], load: Load, step_mw: float, limits: Sequence[Limit], sketch: bool
 ) -> Losses:
     layout = Layout(units, load, step_mw)
-    return convolved(layout) or enumerated(layout) or sampled(layout, limits, sketch)
+    return convolved(layout, sketch) or enumerated(layout) or sampled(layout, limits, sketch)
 
 
 def _rationed(

@@ -19,7 +19,7 @@ INDICES = ("lole_days", "lole_hours", "eens_mwh")
 @pytest.fixture
 def sampling(monkeypatch):
     for name in ("convolved", "enumerated"):
-        monkeypatch.setattr(f"reliability.areas.risk.{name}", lambda layout: None)
+        monkeypatch.setattr(f"reliability.areas.risk.{name}", lambda *_: None)
 
 
 def table(found):
@@ -72,7 +72,7 @@ def test_two_rts_systems_by_sampling(sampling):
 @pytest.mark.parametrize("way", ["convolved", "enumerated"])
 def test_the_two_areas_of_pras(way, monkeypatch):
     if way == "enumerated":
-        monkeypatch.setattr("reliability.areas.risk.convolved", lambda layout: None)
+        monkeypatch.setattr("reliability.areas.risk.convolved", lambda *_: None)
     units = [
         Unit("a", 15, 0.1, area="A"),
         Unit("b", 15, 0.1, area="B"),
@@ -160,7 +160,7 @@ def test_a_sample_is_repeatable_and_within_its_error(monkeypatch):
     units = [Unit(name, 30, 0.1, 3, area=name) for name in "ABC"] + ties_of(20, 0.1)
     units.append(Unit("store", 20, 0.1, storage=Storage(3, 0.8), area="B"))
     exact, _ = table(risk(units, Load.by_area(loads)))
-    monkeypatch.setattr("reliability.areas.risk.enumerated", lambda layout: None)
+    monkeypatch.setattr("reliability.areas.risk.enumerated", lambda *_: None)
     (lost, errors), (again, _) = (table(risk(units, Load.by_area(loads))) for _ in range(2))
     assert (lost == again).all()
     assert (np.abs(lost - exact) < 3.5 * errors).all()
