@@ -23,9 +23,8 @@ def check_risk(case: Path, plan: Path, years: list[dict]) -> None:
     ratios = [row["analytic"] / row["simulated"] for row in rows]
     error = max(row["standard_error"] / row["simulated"] for row in rows)
     print(
-        f"  planned / simulated {index} in {len(rows)} years: {min(ratios):.2f} to "
-        f"{max(ratios):.2f}, errors to {error:.1%}; "
-        f"verdicts {dict(Counter(row['verdict'] for row in rows))}"
+        f"  planned / simulated {index} in {len(rows)} years: {min(ratios):.2f} to {max(ratios):.2f}, "
+        f"errors to {error:.1%}; verdicts {dict(Counter(row['verdict'] for row in rows))}"
     )
 
 

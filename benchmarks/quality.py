@@ -29,10 +29,9 @@ def run(folder: Path) -> None:
             gaps = sorted(found.gap for found, _ in solved)
             wrong += sum(found.lower_bound > least * (1 + 1e-9) for found, least in solved)
             print(
-                f"{kind}, {name}: {sum(x < 1e-9 for x in extra)} of {count} optimal, "
-                f"worst {max(0, *extra):+.3%}; "
-                f"gap at most {gaps[-1]:.2%}, median {gaps[len(gaps) // 2]:.2%}; "
-                f"{len(cases) - count} impossible "
-                f"cases too; {sum(not found for found, _ in pairs)} left undecided; {wrong} false claims",
+                f"{kind}, {name}: {sum(x < 1e-9 for x in extra)} of {count} optimal, worst "
+                f"{max(0, *extra):+.3%}; gap at most {gaps[-1]:.2%}, median {gaps[len(gaps) // 2]:.2%}; "
+                f"{len(cases) - count} impossible cases too; {sum(not found for found, _ in pairs)} left "
+                f"undecided; {wrong} false claims",
                 flush=True,
             )

@@ -187,10 +187,9 @@ def _scaled_limit(check: Check, risk: float, last: float) -> float:
 def _as_calibrated(best: _Passed, stopped: Stop) -> Result:
     """The bounds and the rules' costs were for moved limits, so they say nothing of the real ones."""
     ending = (
-        "Calibrated: each year meets its risk limits in simulation, by a standard error or more. The yearly "
-        "risk figures are the planned ones and may be above the limits; the table of simulated "
-        "risk has both. "
-        "No bound is proven."
+        "Calibrated: each year meets its risk limits in simulation, by a standard error or more. The "
+        "yearly risk figures are the planned ones and may be above the limits; the table of simulated risk "
+        "has both. No bound is proven."
     )
     return replace(
         best.priced,

@@ -129,10 +129,9 @@ def _require(horizon: Horizon, method: str, candidate: str | None) -> None:
                 unit.name,
             ):
                 raise PlanningError(
-                    f"the load of {stage.year}, {stage.load.peak_mw:.6g} MW, "
-                    f"is over {MOST_NEW_UNITS:,} units of "
-                    f"{unit.name}; check load.growth and the sizes, build in larger blocks, "
-                    f"or set max_units to {MOST_NEW_UNITS:,} or less"
+                    f"the load of {stage.year}, {stage.load.peak_mw:.6g} MW, is over {MOST_NEW_UNITS:,} "
+                    f"units of {unit.name}; check load.growth and the sizes, build in larger blocks, or set "
+                    f"max_units to {MOST_NEW_UNITS:,} or less"
                 )
 
 

@@ -4,7 +4,7 @@ The capacity of a large fleet lies within a narrow band, so this is many times s
 """
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -127,13 +127,21 @@ def capacity_window(
     return _with_rows(base, rows, step_mw, length).below(length)
 
 
+def lasting_window(units: Sequence[Unit], step_mw: float, length: int) -> Window:
+    """That of a fleet which other years, or other runs of a study, may have too."""
+    rows = tuple((tuple(unit.states), unit.count) for unit in units if unit.count)
+    if len(rows) > _LONG_LIST:
+        return capacity_window(units, step_mw, length)
+    return _remembered(rows, step_mw, 1 << length.bit_length()).below(length)
+
+
 def _with_rows(base: Window, rows: Iterable[States], step_mw: float, length: int | None) -> Window:
     for states, count in sorted(rows):  # small first keeps the array short
         base = base.plus(place(states, step_mw), count, length)
     return base
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def _remembered(rows: tuple[States, ...], step_mw: float, length: int) -> Window:
     return _with_rows(NO_CAPACITY, rows, step_mw, length)
 

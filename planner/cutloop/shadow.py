@@ -47,8 +47,7 @@ class Shadow:
         return np.array(self.search.cutters[y].pricing.typical_prices)
 
     def cost_rows(self, y: int, point: Floats | Ints, sketch: bool) -> list[Row]:
-        """A cost cut; another further out if the point asks for it; and the cut on a cap that it
-        may break."""
+        """A cost cut. If the point asks for it, another further out, and cuts on the caps that it breaks."""
         cutter, prices, tried = self.search.cutters[y], self.prices[y], self._tried[y]
         row, excess = cutter.cost(point, tuple(prices.tolist()), sketch)
         rows = [row]

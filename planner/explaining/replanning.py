@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from planner.problem import Criteria, Problem
+from planner.problem import RISK_KEYS, Criteria, Problem
 from planner.result import Cell, NoPlanFoundError, Result
 
 Rows = Iterator[dict[str, Cell]]
 Planning = Callable[[Problem], Result]
-_RISKS = ("lole_days", "lole_hours", "eens_share")
 _LIMIT_FACTORS = (2.0, 0.5)  # half as strict, and twice
 
 
@@ -42,7 +41,9 @@ def under_other_limits(problem: Problem, base: Result, plan_for: Planning) -> Ro
 
 
 def _scaled(criteria: Criteria, factor: float) -> Criteria:
-    limits: dict[str, Any] = {name: factor * limit for name in _RISKS if (limit := getattr(criteria, name))}
+    limits: dict[str, Any] = {
+        name: factor * limit for name in RISK_KEYS if (limit := getattr(criteria, name))
+    }
     return replace(criteria, **limits)
 
 

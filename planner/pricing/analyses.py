@@ -9,7 +9,7 @@ from planner.arrays import Ints
 from planner.pricing.horizon import Horizon
 from planner.pricing.simulated import in_area, tightness, with_simulation
 from planner.pricing.stage import Stage
-from planner.problem import PlanningError, Problem
+from planner.problem import RISK_KEYS, PlanningError, Problem
 from planner.result import AreaResult, Cell, Result, YearResult
 from planner.search.clock import StoppedError
 from reliability import (
@@ -29,7 +29,6 @@ from reliability import (
 )
 
 Rows = Iterator[dict[str, Cell]]
-_RISKS = ("lole_days", "lole_hours", "eens_share")
 
 
 @dataclass(frozen=True)
@@ -132,7 +131,7 @@ def _marginal(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyse
 
 def _capacity_credit(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
     index = next(
-        (name for name in _RISKS if name in year.limits), "lole_days" if stage.load.days else "lole_hours"
+        (name for name in RISK_KEYS if name in year.limits), "lole_days" if stage.load.days else "lole_hours"
     )
     index = index.replace("eens_share", "eens_mwh")
     new = fleet[len(stage.existing) :][: stage.offered]
@@ -148,7 +147,7 @@ def _capacity_credit(stage: Stage, fleet: list[Unit], year: YearResult, wanted: 
 
 
 def _carrying_capability(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
-    limits = {name: year.limits[name] for name in _RISKS if name in year.limits}
+    limits = {name: year.limits[name] for name in RISK_KEYS if name in year.limits}
     if not limits:
         raise ValueError(
             "load carrying capability needs a limit; set criteria.lole_days, lole_hours or eens_share"

@@ -28,11 +28,9 @@ def approximations(horizon: Horizon) -> list[str]:
         ),
         (
             any(unit.is_tie for unit in units) and any(unit.can_fail for unit in units),
-            "trade between areas is scheduled before outages are known, and help beyond that "
-            "schedule is priced "
-            "at the dearest unit's cost. That overstates production cost a little, and more in "
-            "areas of few units. "
-            "The risk counts all help. Every cost and bound is for that model",
+            "trade between areas is scheduled before outages are known, and help beyond that schedule is "
+            "priced at the dearest unit's cost. That overstates production cost a little, and more in "
+            "areas of few units. The risk counts all help. Every cost and bound is for that model",
         ),
         (
             dams and len(horizon.problem.area_names) > 1,
@@ -62,9 +60,8 @@ def approximations(horizon: Horizon) -> list[str]:
         ),
         (
             credited and any(year.criteria.min_firm_margin is not None for year in horizon.problem.years),
-            f"{some_of(credited)} {'has' if len(credited) == 1 else 'have'} no firm_share, so "
-            "the firm margin "
-            "counts a computed capacity credit, by Garver's method, for each year's fleet",
+            f"{some_of(credited)} {'has' if len(credited) == 1 else 'have'} no firm_share, so the firm "
+            "margin counts a computed capacity credit, by Garver's method, for each year's fleet",
         ),
         (
             dams and any(unit.maintenance or unit.varies_by_month for unit in units),

@@ -25,9 +25,8 @@ def price(horizon: Horizon, plan: Ints, method: str, label: str) -> Result:
     notes += approximations(horizon) + _foresight(years, outcomes)
     if any(year.standard_errors for year in years):
         notes.append(
-            "Approximation: the risk of the areas is from a fixed sample, with the standard "
-            "errors given. A limit "
-            "counts as met only if it is clear by two of them."
+            "Approximation: the risk of the areas is from a fixed sample, with the standard errors given. "
+            "A limit counts as met only if it is clear by two of them."
         )
     notes += [f"The plan is not within its build limits and conditions: it breaks {each}." for each in broken]
     return Result(
@@ -65,11 +64,9 @@ def _foresight(years: list[YearResult], outcomes: list[Evaluation]) -> list[str]
             year.eens_mwh or 0
         ):
             return [
-                "As nothing can fail, the outage cost is that of the best schedule, which "
-                "foresees every shortfall. "
-                f"In {year.year} it leaves {outcome.priced_unserved_mwh:,.0f} MWh unserved, and "
-                "stores that do "
-                f"not look ahead leave the EENS of {year.eens_mwh:,.0f} MWh."
+                "As nothing can fail, the outage cost is that of the best schedule, which foresees every "
+                f"shortfall. In {year.year} it leaves {outcome.priced_unserved_mwh:,.0f} MWh unserved, and "
+                f"stores that do not look ahead leave the EENS of {year.eens_mwh:,.0f} MWh."
             ]
     return []
 

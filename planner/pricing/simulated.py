@@ -117,9 +117,7 @@ def with_simulation(horizon: Horizon, plan: Ints, result: Result) -> Result:
 def _difference(check: Check) -> str:
     side = "above" if check.simulated > check.planned else "below"
     return (
-        f"The simulation differs from the plan's figure in {check.year}{in_area(check.area)}: "
-        f"{check.index} is "
-        f"{check.simulated:.3g} "
-        f"± {check.standard_error:.2g}, well {side} the planned {check.planned:.3g}. "
-        "plan --calibrate plans to the simulation instead."
+        f"The simulation differs from the plan's figure in {check.year}{in_area(check.area)}: {check.index} "
+        f"is {check.simulated:.3g} ± {check.standard_error:.2g}, well {side} the planned "
+        f"{check.planned:.3g}. plan --calibrate plans to the simulation instead."
     )

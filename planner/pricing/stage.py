@@ -31,8 +31,7 @@ class Stage:
     """The plan chooses the number of each of the `types`, and nothing of the `existing` rows.
 
     The first few types are `offered` as candidates, and those `standing` serve unless they are retired.
-    Variable costs include that year's fuel and
-    carbon prices.
+    Variable costs include that year's fuel and carbon prices.
     """
 
     year: int
@@ -54,12 +53,10 @@ class Stage:
         """Measure 0 is the running cost; the rest follow `limits`."""
         measures = [running_cost(self.value_of_lost_load), *(each.limit.measure for each in self.limits)]
         caps = [each.limit for each in self.caps]
-        fleets = (AreaExpansion if self.load.areas else Expansion)(
-            self.existing, self.types, self.load, self.step_mw, measures, self.pause, caps, self.standing
-        )
-        if isinstance(fleets, AreaExpansion):
-            fleets.limits = [each.limit for each in self.risks]
-        return fleets
+        shared = self.existing, self.types, self.load, self.step_mw, measures, self.pause, caps, self.standing
+        if self.load.areas:
+            return AreaExpansion(*shared, limits=[each.limit for each in self.risks])
+        return Expansion(*shared)
 
     @property
     def criteria(self) -> list[Criterion]:
@@ -157,11 +154,8 @@ def stage_of(
     new = _with_seasons([units[name] for name in problem.candidate_names], usual, year.load)
     types = [*new, *(without_dates(units[plant.unit.name], year.load) for plant in choices.plants)]
 
-    firm, ratios, curved = (
-        FirmCapacity(existing, types, usual, year.load),
-        ratios_of(year, existing, types),
-        [],
-    )
+    firm = FirmCapacity(existing, types, usual, year.load)
+    ratios, curved = ratios_of(year, existing, types), []
     if year.criteria.min_firm_margin is not None:
         margin = FirmMargin(year.criteria.min_firm_margin, firm)
         if firm.is_linear:

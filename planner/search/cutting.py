@@ -60,8 +60,7 @@ class Cutter:
     def cost(
         self, point: Floats | Ints, prices: tuple[float, ...], sketch: bool = False
     ) -> tuple[Row, Floats]:
-        """A cost row at the caps' shadow `prices`, and how far the point is above each cap at those
-        prices."""
+        """A cost row at the caps' shadow `prices`, and how far the point is then above each cap."""
         if self.fleets.plain:
             return Row.of_cost(
                 self.y, self._plain_costs.plane(point.astype(float), self.low, self.high)
@@ -71,8 +70,7 @@ class Cutter:
         return Row.of_cost(self.y, plane, prices), excess
 
     def cap(self, criterion: Measured, point: Floats | Ints, sketch: bool = False) -> tuple[Row, Row]:
-        """The valid cut on a cap, and a guide with the same slopes that passes through the point's
-        own value."""
+        """The valid cut on a cap, and a guide with the same slopes through the point's own value."""
         pricing = self.sketch if sketch else self.pricing
         cut, excess = pricing.cap_cut(criterion.limit, point.astype(float), self.low, self.high)
         valid = Row.of_cut(self.y, cut, criterion)

@@ -35,8 +35,7 @@ class Duals:
         return sum(price for row, price in self.rows.items() if row.y == y and row.criterion is criterion)
 
     def worth(self, shape: tuple[int, int], firm: bool) -> Floats:
-        """[year, type]: what one more unit in service is worth as `firm` capacity, or else in all
-        other ways."""
+        """[year, type]: what one more unit is worth as `firm` capacity, or else in all other ways."""
         worth = np.zeros(shape)
         for row, price in self.rows.items():
             if firm == bool(row.criterion and row.criterion.asks_for_capacity):

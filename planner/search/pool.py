@@ -92,8 +92,10 @@ class Pool:
         return [row for rows in self.of_year for row in rows if row.valid or not valid_only]
 
     def tightest(self, point: Floats | Ints, most: int, valid: bool) -> list[Row]:
-        """The `most` rows of each year and kind that come nearest to binding at a plan: the rest only slow
-        an integer solve. Guides stand in for the valid cuts on risk, unless the rows must be `valid`."""
+        """The `most` rows of each year and kind that come nearest to binding at a plan.
+
+        The rest only slow an integer solve. Guides are among them, unless the rows must be `valid`.
+        """
         chosen = []
         for y, rows in enumerate(self.of_year):
             unserved_mwh, kinds = self.unserved_mwh(y, point[y], valid), defaultdict(list)

@@ -90,7 +90,7 @@ class Residual:
         self.spells = list(spells(units, load))
         weights = np.array(load.uncertainty.weights)
         self.shaved = [
-            shaved(partial(self._tabulate, spell.within), weights, spell.dams, self.periods, step_mw)
+            shaved(partial(self._tabulate, spell.within), weights, spell.dams, self.periods, step_mw)[0]
             for spell in self.spells
         ]
 
@@ -104,15 +104,7 @@ class Residual:
 
     @cached_property
     def curves(self) -> Floats:
-        return summed(s.weight * curves for s, (curves, _) in zip(self.spells, self.shaved, strict=True))
-
-    @cached_property
-    def dam_output_mwh(self) -> dict[str, float]:
-        output: dict[str, float] = {}
-        for spell, (_, made) in zip(self.spells, self.shaved, strict=True):
-            for name, mwh in made.items():
-                output[name] = output.get(name, 0.0) + spell.weight * mwh
-        return output
+        return summed(s.weight * curves for s, curves in zip(self.spells, self.shaved, strict=True))
 
     def lost(
         self, capacity: Sequence[Window] | None = None, firm_steps: int = 0, curve: int | slice = slice(None)
@@ -134,7 +126,7 @@ class Residual:
     def _by_set(self) -> list[tuple[Sets, Floats]]:
         """For each spell: the sets of rationed rows, and [period, set, curve, level] with each running."""
         found = []
-        for spell, (curves, _) in zip(self.spells, self.shaved, strict=True):
+        for spell, curves in zip(self.spells, self.shaved, strict=True):
             rows = spell.rationed
             sets, tables = Sets.of([limit_mwh(row) / (row.count * row.capacity_mw) for row in rows]), [curves]
             for parent, added in zip(sets.parent[1:], sets.added[1:], strict=True):

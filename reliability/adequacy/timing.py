@@ -21,8 +21,7 @@ _LEVELS = 4096  # of firm capacity that are tried
 
 @dataclass(frozen=True)
 class Week:
-    """Hour by hour from `first_day` of weather year `weather_year`, both counted from 0, in `month`
-    (1 to 12).
+    """Hour by hour from `first_day` of `weather_year`, both counted from 0. `month` is from 1 to 12.
 
     The load is `load_factor` times its forecast: the step with most of the week's risk. Units with outage
     states have `available_mw` on average. With `needed_mw` of them the week is just served, and the stores

@@ -13,8 +13,7 @@ _MEMORY_DAYS, _MEMORY_CYCLES = 6, 6  # stores remember so many days, and so many
 
 @dataclass(frozen=True, eq=False)
 class Losses:
-    """`lost[system or 1 + area]` has the days, hours and energy of a year. `errors` are 0 unless it
-    is sampled.
+    """`lost[system or 1 + area]` has a year's days, hours and energy. `errors` are 0 unless sampled.
 
     `by_set[system or 1 + area, set]` says which sets are at fault, and `by_hour[future, hour]` when.
     """

@@ -20,19 +20,19 @@ _MINOR = 0.02  # an area with less than this share of the risk need not be
 
 
 @lru_cache(maxsize=8)
-def _points(numbers: int) -> tuple[Floats, Floats]:
+def _points(numbers: int, draws: int) -> tuple[Floats, Floats]:
     from scipy.stats import qmc
 
     generator = np.random.default_rng(0)
-    return qmc.Sobol(1 + numbers, seed=generator).random(_MOST_DRAWS), generator.random(
-        (_GROUPS, 1, 1 + numbers)
-    )
+    points = qmc.Sobol(1 + numbers, seed=generator).random(draws)
+    return points, generator.random((_GROUPS, 1, 1 + numbers))
 
 
 def sampled(layout: Layout, limits: Sequence[Limit], sketch: bool) -> Losses:
     """Draws are added until the figures are precise: those near their `limits`, or without limits, all."""
     tilting, tally = Tilting(layout), Tally(layout, _GROUPS)
-    (points, shifts), done, wanted = _points(len(layout.rows)), 0, _SKETCH_DRAWS if sketch else _FIRST_DRAWS
+    points, shifts = _points(len(layout.rows), _MOST_DRAWS)
+    done, wanted = 0, _SKETCH_DRAWS if sketch else _FIRST_DRAWS
     while True:
         for first in range(done, wanted, _AT_ONCE):
             uniform = (points[first : min(wanted, first + _AT_ONCE)] + shifts) % 1

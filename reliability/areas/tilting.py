@@ -32,8 +32,7 @@ class Tilting:
         self._choose_cells()
 
     def _tilt_each_number(self) -> None:
-        """For each [period, number, rung]: the cumulative chances, the log of their sum, and the
-        fall in mean."""
+        """By [period, number, rung]: the cumulative chances, the log of their sum, and the fall in mean."""
         levels = self.layout.levels
         shape = len(levels), len(levels[0]), len(self.theta)
         widest = max(len(each.mw) for own in levels for each in own)
@@ -76,8 +75,7 @@ class Tilting:
         self._cells = self.chance.cumsum()
 
     def _risk(self, k: int, spare_mw: Floats) -> tuple[Floats, Ints]:
-        """[future, day]: about the chance that set `k` loses more than it has to spare, and the
-        rung for that."""
+        """[future, day]: about the chance that set `k` loses more than it can spare, and its rung."""
         layout, rung, logs = self.layout, np.zeros(spare_mw.shape, dtype=np.int64), np.zeros(spare_mw.shape)
         for period, deviation_mw in enumerate(self.deviation_mw[:, k]):
             days, falls = layout.period_of_day == period, self.tilted[k] @ self.fall_mw[period]
@@ -89,8 +87,7 @@ class Tilting:
         return layout.futures.weights[:, None] * np.exp(logs.clip(-600, 0)), rung
 
     def _relief_mw(self, k: int) -> Floats:
-        """[future, day]: how far the stores of a set, run as in one node, lower the capacity that
-        it needs."""
+        """[future, day]: how far a set's stores, run as in one node, lower the capacity that it needs."""
         layout, network, peak_mw = self.layout, self.layout.network, self.layout.peak_mw[..., k]
         inside = np.flatnonzero(layout.members[k, network.bank_area])
         if not len(inside):

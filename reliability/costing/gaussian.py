@@ -33,8 +33,7 @@ class GaussianCosting:
 
 
 def load_intervals(load: Load, intervals: int, units: Sequence[Unit] = ()) -> list[LoadInterval]:
-    """Equal intervals of each season's duration curve, for each uncertainty step, net of profiles
-    and stores."""
+    """Equal intervals of each season's duration curve in each step, net of profiles and stores."""
     if not load.hours or intervals < 1:
         raise ValueError("analytic costing needs at least one interval of hourly load or of a duration curve")
     weights = load.uncertainty.weights

@@ -99,8 +99,7 @@ def _taken_mwh(run: Running, spell: Spell, offers: list[Offer]) -> dict[Offer, F
 
 
 def _curves(run: Running, spell: Spell, put_back: list[Offer]) -> tuple[Floats, dict[str, float]]:
-    """The energy above each level, [period, level], with some profiles not yet run; and the
-    dams' output."""
+    """The energy above each [period, level] with some profiles not yet run, and the dams' output."""
     key = frozenset(row for offer in put_back for row in offer.rows)
     if key not in spell.curves:
         mw, dams = None, [_as_whole(row) for row in spell.dams if row.count]

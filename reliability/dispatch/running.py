@@ -159,10 +159,7 @@ class Running:
     def turns(
         self, tariff: Tariff, system_rates: Floats | None, tied_mw: float, tie_softness: float
     ) -> list[Turns]:
-        """Each spell's, ready to be taken.
-
-        `system_rates` are as in `supply_of`.
-        """
+        """Each spell's, ready to be taken. `system_rates` are as in `supply_of`."""
         rows, offers = self.merit_rows(tariff), [(offer.rate, offer.mw) for offer in self.offers(tariff)]
         rates = np.minimum([*(tariff.rate(row.unit) for row in rows), tariff.shed], tariff.shed)
         stored_mw = sum(float(store.power_mw.max()) for store, _ in self.stores.values())

@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -32,19 +33,22 @@ _NEVER_RUNS_OUT = 1e4  # hours
 
 
 class AreaExpansion(Expansion):
-    """A risk index has its error added, so that a fleet passes only clear of it."""
+    """A risk index has its error added, so that a fleet passes only clear of it.
+
+    Near the `limits`, risk is sampled precisely. The other arguments are those of `Expansion`.
+    """
 
     plain = plain_risk = False
-    limits: Sequence[Limit] = ()  # near these, risk is sampled precisely
+
+    def __init__(self, *arguments: Any, limits: Sequence[Limit] = ()) -> None:
+        super().__init__(*arguments)
+        self.limits = limits
+        self._losses: dict[tuple[bytes, bool], Losses] = {}
 
     @cached_property
     def never_raise_risk(self) -> list[int]:
         """A tie lets others share an area's help, and no sampled index is sure to fall."""
         return []
-
-    @cached_property
-    def _losses(self) -> dict[tuple[bytes, bool], Losses]:
-        return {}
 
     def losses(self, counts: Floats | Ints, sketch: bool = False) -> Losses:
         """In a `sketch`, the numbers of profiles, stores and ties need not be whole."""
@@ -183,29 +187,12 @@ class AreaCuts:
         )
         need_mw, near_mw = 0.0, -NEAR * fleets.load.top_mw
         if limit:
-            risk = (
-                losses.lost[fleets.place_of(measure), measure.curve]
-                if sketch
-                else fleets.index(measure, losses)
-            )
-            folds = math.log(max(risk, 1e-300) / max(limit.ceiling, 1e-300))
-            node, counts = parts[0][0], np.rint(needs[0].counts).astype(np.int64)
-            need_mw = fold_mw(node.fleets.fleet(counts), node.fleets.load) * np.clip(
-                folds, -_LINEAR_FOLDS, _LINEAR_FOLDS
-            )
-            if abs(folds) > _LINEAR_FOLDS:
-                furthest_mw = max(need.mw for need in needs)
-                need_mw = max(need_mw, furthest_mw) if folds > 0 else min(need_mw, furthest_mw)
+            mean = float(losses.lost[fleets.place_of(measure), measure.curve])
+            risk = mean if sketch else fleets.index(measure, losses)
+            need_mw = _need_mw(risk, limit, parts[0][0], needs)
         _, hours, eens = losses.lost[0].tolist()
-        return Need(
-            point,
-            max(need_mw, near_mw),
-            need_mw > near_mw,
-            np.asarray(worth_mw),
-            needs[0].factor,
-            hours,
-            eens,
-        )
+        need_mw, is_near = max(need_mw, near_mw), need_mw > near_mw
+        return Need(point, need_mw, is_near, np.asarray(worth_mw), needs[0].factor, hours, eens)
 
     def valid(
         self, limit: Limit, point: Floats, low: Ints, high: Ints, effort: float, lift_mw: Floats
@@ -233,6 +220,17 @@ class AreaCuts:
         limit = next((_of_one_node(each) for each in self.fleets.limits if not each.measure.area), None)
         plane = unserved_plane(node.fleets, node.need(limit, point), low[node.types], high[node.types])
         return Plane(plane.intercept / _SLACK, tuple((node.spread(plane.slopes) / _SLACK).tolist()))
+
+
+def _need_mw(risk: float, limit: Limit, node: _Node, needs: Sequence[Need]) -> float:
+    """The firm MW that would bring the risk to its limit. The first of the sets' `needs` is the node's."""
+    folds = math.log(max(risk, 1e-300) / max(limit.ceiling, 1e-300))
+    fleet = node.fleets.fleet(np.rint(needs[0].counts).astype(np.int64))
+    need_mw = fold_mw(fleet, node.fleets.load) * float(np.clip(folds, -_LINEAR_FOLDS, _LINEAR_FOLDS))
+    if abs(folds) <= _LINEAR_FOLDS:
+        return need_mw
+    furthest_mw = max(need.mw for need in needs)
+    return max(need_mw, furthest_mw) if folds > 0 else min(need_mw, furthest_mw)
 
 
 def _of_one_node(limit: Limit) -> Limit:

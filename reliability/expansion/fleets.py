@@ -21,7 +21,7 @@ from reliability.load import Load
 from reliability.measures import EMISSIONS_T, NON_RENEWABLE_MWH, Limit, Measure, running_cost
 from reliability.periods import Period, periods
 from reliability.units import Unit, merit_order
-from reliability.window import Window, capacity_window
+from reliability.window import Window, capacity_window, lasting_window
 
 _ONE_FLEET_WORK = 3e6  # pricing one fleet by itself takes as long as this many array elements, at least
 
@@ -130,7 +130,7 @@ class Expansion:
         key = part.week, part.month
         if key not in self._windows:
             rows = [part.in_service(unit) for unit in self.existing if unit.dispatchable]
-            self._windows[key] = capacity_window(
+            self._windows[key] = lasting_window(
                 rows, self.step_mw, 3 * grid_length(self.load.top_mw, self.step_mw)
             )
         return self._windows[key]

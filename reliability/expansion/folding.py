@@ -58,8 +58,10 @@ def build_chains(
 def _weighted_capacity(
     stack: tuple[States | None, ...], rise_bytes: bytes, step_mw: float, length: int
 ) -> dict[tuple[int, int], Window]:
-    """For each measure and each k: the sum of rise x distribution of the existing capacity so far, over
-    the places in the order that follow k types. Each None in the `stack` is a type."""
+    """For each measure and each k, a sum over the places in the order that follow k types.
+
+    Its terms are rise x distribution of the existing capacity so far. Each None in the `stack` is a type.
+    """
     rises = np.frombuffer(rise_bytes).reshape(-1, len(stack) + 1)
     parts: dict[tuple[int, int], Window] = {}
     window, k = NO_CAPACITY, 0

@@ -12,8 +12,7 @@ _SELDOM = 0.02  # of the mean outage
 
 
 def outage_margin(largest: Sequence[Unit]) -> tuple[float, float]:
-    """A margin of MW that the stores' outages seldom pass in the `largest` fleet, and the mean by
-    which they do."""
+    """The MW that the `largest` fleet's stores seldom lose more than, and the mean by which they do."""
     stores = [unit for unit in largest if unit.storage and unit.count]
     outages = [_as_outage(unit) for unit in stores]
     mean_mw = sum(unit.available_mw * unit.count for unit in outages)

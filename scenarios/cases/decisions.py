@@ -61,8 +61,7 @@ def _of_unit(row: UnitRow, years: range) -> list[Fault]:
         (
             row.retirement_cost_per_kw and row.retire_from is None,
             "retirement_cost_per_kw is paid only when a plan retires the unit, and not at its last_year; "
-            "give "
-            "retire_from to allow that",
+            "give retire_from to allow that",
         ),
         (
             row.lifetime_years and has_no_capital,
@@ -98,8 +97,7 @@ def _remarks(row: Row, years: range) -> list[Fault]:
         (
             has_annuity and row.capital_cost_per_kw,
             "annuity_per_kw_year is what is paid, so capital_cost_per_kw counts only towards max_capital "
-            "and the "
-            "capital spent",
+            "and the capital spent",
         ),
         (
             has_annuity and unused,

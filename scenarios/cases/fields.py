@@ -256,7 +256,6 @@ def by_year(value: float | list[float] | dict[int, float], years: range) -> list
     if isinstance(value, list) and len(value) != len(years):
         raise ValueError(
             f"the list has {len(value)} values and the horizon {len(years)} years ({years[0]} to "
-            f"{years[-1]}); "
-            "give one for each year"
+            f"{years[-1]}); give one for each year"
         )
     return value if isinstance(value, list) else [value] * len(years)

@@ -51,9 +51,8 @@ def _doubt_one_node(rows: Sequence[tuple[str, Row]], file: str, findings: Findin
         tell(
             file,
             f"rows have an area ({listed(named, _AREAS_SHOWN)}), but the case has no [[areas]], so they are "
-            "all "
-            "one node with no limit on transfers; "
-            "add [[areas]] and [[ties]], or list the column under ignore",
+            "all one node with no limit on transfers; add [[areas]] and [[ties]], or list the column under "
+            "ignore",
         )
 
 
@@ -91,9 +90,8 @@ def check_reach(
         if area in loaded and area not in served:
             findings.problem(
                 place,
-                "it has a load but no way to be served: "
-                "no unit or candidate that generates, and no path of ties "
-                "from one; give it a unit, or a tie towards it",
+                "it has a load but no way to be served: no unit or candidate that generates, and no path "
+                "of ties from one; give it a unit, or a tie towards it",
             )
         elif area not in used:
             findings.warn(place, "it has no load, unit or tie; give it those, or remove it")

@@ -109,9 +109,8 @@ def _shares(series: Series, full: float, keys: ProfileKeys, how: SeriesOptions, 
     if shares.max() > 1 + _ROUNDING:
         if not keys.clip:
             raise InputError(
-                f"{place}, hour {hour}: {top:g} is above the rating, {full / scale:g}; "
-                "give the rating in the file's unit, or, to cut the values there, "
-                f"{how.to_add('clip = true')}"
+                f"{place}, hour {hour}: {top:g} is above the rating, {full / scale:g}; give the rating in "
+                f"the file's unit, or, to cut the values there, {how.to_add('clip = true')}"
             )
         findings.note(series.name, f"{int((shares > 1).sum()):,} hours above the rating were cut to it")
         return np.minimum(shares, 1)

@@ -165,7 +165,6 @@ def _by_status(
         findings.warn(
             header.name,
             f"by {shown(header.labels[index])}, {len(names):,} row{'s are' if len(names) > 1 else ' is'} "
-            f"{outcome}: {listed(names, 6)}; to decide it yourself, name that column under "
-            "keep or ignore",
+            f"{outcome}: {listed(names, 6)}; to decide it yourself, name that column under keep or ignore",
         )
     return kept

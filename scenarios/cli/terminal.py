@@ -71,8 +71,7 @@ def _show_view(console: Console, view: View) -> None:
 
 
 def _width(view: View, place: int, roomy: bool = False) -> int:
-    """That at which no figure is broken, nor any word of the heading; if `roomy`, the heading has
-    few lines."""
+    """That which breaks no figure and no word of the heading. If `roomy`, the heading has few lines."""
     heading = view.columns[place].heading
     needs = [cell_len(word) for word in heading.split()]
     if roomy:

@@ -108,9 +108,8 @@ def _durations(starts: pd.DatetimeIndex | None, weightings: pd.DataFrame) -> NDA
             raise ValueError(f"the snapshots jump from {starts[odd]} to {starts[odd + 1]}; {_NO_ORDER}")
     if not (minutes.min() >= 1 and minutes.max() <= _DAY_MINUTES and np.allclose(minutes, minutes.round())):
         raise ValueError(
-            f"its snapshots last from {minutes.min() / 60:g} to {minutes.max() / 60:g} hours; "
-            "give them times "
-            "in order, from a minute to a day apart"
+            f"its snapshots last from {minutes.min() / 60:g} to {minutes.max() / 60:g} hours; give them "
+            "times in order, from a minute to a day apart"
         )
     return minutes.round().astype(np.int64)
 
@@ -124,9 +123,8 @@ def _check_weightings(weightings: pd.DataFrame, minutes: NDArray[np.int64], ledg
             )
         if not math.isclose(per_hour[0], 1, rel_tol=1e-6):
             ledger.warn(
-                f"the network weights each hour {per_hour[0]:.4g} times; "
-                "the case counts it once, and its capital "
-                "costs and yearly limits are scaled to match. Weightings",
+                f"the network weights each hour {per_hour[0]:.4g} times; the case counts it once, and its "
+                "capital costs and yearly limits are scaled to match. Weightings",
                 column,
             )
 

@@ -60,7 +60,9 @@ def mixed_problem(system, own):
 
 
 @pytest.mark.parametrize("criteria", [(Criteria(6), Criteria()), (Criteria(), Criteria(lole_hours=8))])
-def test_a_sampled_plan_is_clear_of_its_limit_and_the_bound_holds(criteria):
+def test_a_sampled_plan_is_clear_of_its_limit_and_the_bound_holds(criteria, monkeypatch):
+    monkeypatch.setattr("planner.pricing.simulated._MOST_SAMPLES", 100)  # neither is under test here
+    monkeypatch.setattr("reliability.areas.sampling._MOST_DRAWS", 512)
     problem = mixed_problem(*criteria)
     exact, greedy = planner.plan(problem, "exact"), planner.plan(problem, "greedy")
     with without_enumeration():

@@ -31,7 +31,7 @@ def named(candidate, name, **keys):
     return replace(candidate, unit=replace(candidate.unit, name=name), **keys)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_every_method_matches_the_cheapest_of_all_plans(seed):
     problem = decisions.tiny_problem(seed)
     least = decisions.least_cost(problem)

@@ -162,8 +162,7 @@ def test_a_year_of_dispatch_matches_its_linear_program(name, least):
 
 
 def island_with_long_stores(limit):
-    """Diesels that are repaired within hours, which a store can ride through but planning assumes
-    it cannot."""
+    """Diesels that are repaired within hours: a store rides that through, though planning says not."""
     load = Load.hourly(evening(30, 40) * 28)
     diesel = Unit("Diesel", 20, 0.1, 3, 200, mttr_hours=4)
     candidates = (

@@ -12,9 +12,8 @@ from scenarios.outputs.words.criteria import plan_name
 from scenarios.outputs.words.formats import capitalised, money_unit
 from scenarios.outputs.words.keys import quantity
 
-_COST_COLOURS = dict(
-    zip(COST_LINES, ("#1f3347", "#5b7c99", "#b8c9d9", RED, AMBER), strict=True)
-)  # not the fuels'
+# Unlike those of the fuels.
+_COST_COLOURS = dict(zip(COST_LINES, ("#1f3347", "#5b7c99", "#b8c9d9", RED, AMBER), strict=True))
 _MOST_TIES = 8
 
 

@@ -7,6 +7,7 @@ from typing import Literal
 
 from scenarios.cases.fields import by_year
 from scenarios.outputs.results.document import SEARCHES, Document, main_result
+from scenarios.outputs.words.keys import RISKS
 
 Action = Literal["build", "retire", "commit", "close"]
 _KW_PER_MW = 1000
@@ -97,7 +98,7 @@ class Plan:
         places = [place for year in self.years for place in (year, *year["areas"].values())]
         limited = {key for place in places for key in place["limits"]}
         known = "lole_days" if self.years[0]["lole_days"] is not None else "lole_hours"
-        return [key for key in ("lole_days", "lole_hours", "eens_share") if key in limited] or [known]
+        return [key for key in RISKS if key in limited] or [known]
 
     @property
     def area_risk_index(self) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from scenarios.outputs.results.document import Document
+from scenarios.outputs.results.steps import has_plan
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def contenders(data: Document) -> list[Contender]:
 
     own_costs: dict[int, float] = {}
     for row in data["summary"]:
-        if row["meets_criteria"] and not row["message"] and row["total_cost"] is not None:
+        if has_plan(row):
             future = future_of(row["run"])
             own_costs[future] = min(row["total_cost"], own_costs.get(future, row["total_cost"]))
     trials: dict[int, list[Trial]] = {}

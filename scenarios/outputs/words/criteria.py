@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping
 from scenarios.outputs.words.formats import as_given
 from scenarios.outputs.words.keys import quantity
 
-RISKS = ("lole_days", "lole_hours", "eens_share")
 _NAMES = {
     "lole_days": "the limit on shortfall days",
     "lole_hours": "the limit on shortfall hours",

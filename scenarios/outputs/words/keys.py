@@ -134,7 +134,7 @@ _UNIT_ENDINGS = {
     "_mwh": "MWh",
     "_mw": "MW",
 }
-_RISKS = ("lole_days", "lole_hours", "eens_share")
+RISKS = ("lole_days", "lole_hours", "eens_share")
 
 
 def quantity(key: str) -> Quantity:
@@ -160,7 +160,7 @@ def quantity_at(path: Sequence[str]) -> Quantity:
     found = quantity(path[-1])
     if path[0] == "horizon":
         return Quantity(f"horizon's {found.noun}")
-    if path[0] == "criteria" and path[-1] in _RISKS:
+    if path[0] == "criteria" and path[-1] in RISKS:
         return Quantity(f"limit on {'the ' * (path[-1] == 'eens_share')}{found.noun}", found.unit)
     if len(path) > 1 and path[-1] not in _QUANTITIES:
         return Quantity(f"{path[-2]} {found.noun}", found.unit)

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from scenarios.outputs.paper.parts import Fact
 from scenarios.outputs.results.plan import Plan, risk_of
-from scenarios.outputs.words.criteria import RISKS, criterion_name, demand, share_demand
+from scenarios.outputs.words.criteria import criterion_name, demand, share_demand
 from scenarios.outputs.words.formats import beside_limit, capitalised, joined, significant, years_text
+from scenarios.outputs.words.keys import RISKS
 
 _MOST_FAILURES = 3
 _UNITS = {"lole_days": "days a year", "lole_hours": "hours a year"}
