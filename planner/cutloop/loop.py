@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
+import numpy as np
+
 from planner.cutloop.proposing import CLOSELY, ROUGHLY, Proposer
 from planner.cutloop.proving import Prover
 from planner.dynamic.enumeration import search_whole
@@ -57,6 +59,7 @@ def _enumerate(search: Search) -> None:
 def _improve(search: Search, proposer: Proposer) -> None:
     if not search.horizon.plain or search.space.has_budget:
         proposer.improve(attempts=4, gap=2e-4)
+        _drop_idle_ties(search)
         return
     proposal = proposer.propose(proposer.point, 1, 3e-3, 1).plan
     search.begin("polish")
@@ -66,3 +69,15 @@ def _improve(search: Search, proposer: Proposer) -> None:
     if best is not None and search.plan is best:  # that did not beat a rule's plan, so start from the rule's
         polish(search, proposer.space, best, proposer.interest())
     search.log("polish")
+
+
+def _drop_idle_ties(search: Search) -> None:
+    """A line that costs next to nothing can be built on noise in the prices. Try without those never full."""
+    horizon = search.horizon
+    for i, unit in enumerate(horizon.stages[0].types):
+        plan = search.plan
+        if plan is None or not (unit.is_tie and horizon.choices.is_new[i] and plan[-1, i]):
+            continue
+        runs = [stage.fleets.operation(counts) for stage, counts in zip(horizon.stages, plan, strict=True)]
+        if not any(run.flows[unit.name][-1] for run in runs if unit.name in run.flows):
+            search.offer(np.where(np.arange(plan.shape[1]) == i, search.space.low, plan))

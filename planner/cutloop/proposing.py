@@ -135,6 +135,8 @@ class Proposer:
             solution = self.propose(self.point, 1, gap, _NODES, caution)
             if solution.plan is None or solution.cost > search.cost - gap * search.scale:
                 return
+            if search.plan is not None and (solution.plan == search.plan).all():
+                return
             if not self.check(solution.plan, gap * search.scale):
                 self._mend(solution.plan, gap)
                 caution *= 2

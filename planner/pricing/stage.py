@@ -24,6 +24,7 @@ from reliability import (
 )
 
 _STORE_TOLERANCE = 1.05  # no added unit raises EENS, but a store may by a trace
+_SAMPLE_TOLERANCE = 2.0  # many times the error of a sampled one
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +86,10 @@ class Stage:
     def most_unserved_mwh(self) -> float:
         """No fleet that meets the risk limits has a higher EENS."""
         most = most_unserved_mwh(self.fleets, [each.limit for each in self.risks])
-        if self.risks or not self.caps or self.load.areas:
+        if not self.caps:  # it matters only where lost load would spare a cap
             return most
-        return self.unserved_mwh(np.zeros(len(self.types), dtype=np.int64)) * _STORE_TOLERANCE
+        tolerance = _SAMPLE_TOLERANCE if self.load.areas else _STORE_TOLERANCE
+        return min(most, tolerance * self.unserved_mwh(np.zeros(len(self.types), dtype=np.int64)))
 
     @cached_property
     def ample(self) -> Ints:

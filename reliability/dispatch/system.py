@@ -11,7 +11,7 @@ from reliability.dispatch.plane import plane_of
 from reliability.dispatch.running import Running
 from reliability.dispatch.tariff import Tariff
 from reliability.dispatch.timetable import Timetable, settle
-from reliability.dispatch.trade import Market, corridors_of, one_tie_mw
+from reliability.dispatch.trade import Market, close_small_differences, corridors_of, one_tie_mw
 from reliability.load import Load
 from reliability.units import Unit
 
@@ -129,6 +129,9 @@ class System:
 
         It holds up to the `largest` fleet. At any prices, a tie earns at most its limit x their difference.
         """
+        supplies = [node.supply for node in self.nodes if node.supply]
+        for spells in zip(*(node.spells for node in self.nodes), strict=True) if self.corridors else ():
+            close_small_differences(supplies, [each.timetable.position for each in spells], self.corridors)
         value, slopes = 0.0, dict[str, float]()
         for node in self.nodes:
             own_value, own_slopes = plane_of(node, tariff, None if self.load.areas else largest)

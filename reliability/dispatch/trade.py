@@ -8,7 +8,7 @@ import numpy as np
 from reliability.arrays import Floats
 from reliability.dispatch.merit import Row
 from reliability.dispatch.supply import Supply
-from reliability.dispatch.timetable import Turns
+from reliability.dispatch.timetable import Turns, along
 from reliability.load import Load
 from reliability.periods import hourly_mw
 from reliability.units import Unit
@@ -89,3 +89,20 @@ def _positions(start: Supply, end: Supply) -> Floats:
         prices = np.sort(np.append(start.prices, end.prices - rise))
         ways.append([start.position(prices), end.position(prices + rise)])
     return np.array(ways)
+
+
+def close_small_differences(
+    supplies: Sequence[Supply], positions: Sequence[Floats], corridors: Sequence[Corridor]
+) -> None:
+    """Move the areas' `positions` so that prices which only hurdles keep apart are the same.
+
+    A plane holds at any prices, but at these an idle tie earns nothing.
+    """
+    before = [along(supply.prices, position) for supply, position in zip(supplies, positions, strict=True)]
+    prices, small = list(before), len(supplies) * _HURDLE * max(supply.tie for supply in supplies)
+    for each in [*corridors, *reversed(corridors)] * (len(supplies) // 2):
+        start, end = prices[each.start], prices[each.end]
+        is_near, lower = np.abs(start - end) <= small, np.minimum(start, end)
+        prices[each.start], prices[each.end] = np.where(is_near, lower, start), np.where(is_near, lower, end)
+    for supply, position, old, new in zip(supplies, positions, before, prices, strict=True):
+        position[new < old] = supply.position(new[new < old])

@@ -114,3 +114,19 @@ def test_the_example_builds_a_line_instead_of_a_power_station():
         for each in (problem, replace(problem, candidates=no_line))
     )
     assert (built, without) == ({"New line"}, {"Gas turbine"})
+
+
+def test_ample_ties_and_plant_neither_loosen_the_bound_nor_get_a_line_built():
+    """Wind must serve 60% of 100 MW. It blows at 1 and at 0.2 in turn, so five blocks of 20 MW are needed."""
+    half, gusts = Load.hourly(np.full(24, 50.0)), np.tile([1, 0.2], 12)
+    criteria, parts = Criteria(0.1, max_emissions_t=40 * 24), (Area("A", half), Area("B", half))
+    plants = [Plant(Unit(name, 100, 0.05, 20, 5, emission_t_per_mwh=1, area=name)) for name in "AB"]
+    plants.append(Plant(Unit("tie", 4000, area="A", to_area="B")))
+    candidates = (
+        Candidate(Unit("wind", 20, 0, 1, 0, profile=gusts, area="A"), annuity_per_kw_year=2000),
+        Candidate(Unit("line", 20, area="A", to_area="B"), annuity_per_kw_year=1e-4),
+    )
+    year = Year(2030, Load.hourly(np.full(24, 100.0)), criteria, areas=parts)
+    with without_enumeration():
+        result = planner.plan(Problem((year,), tuple(plants), candidates))
+    assert (result.years[0].additions, result.gap < 0.005) == ({"wind": 5}, True)
