@@ -20,9 +20,11 @@ _MOST_RUN, _MOST_RUN_WITH_STORES = 200_000, 30_000  # days on which some set is 
 
 def _every_state(levels: list[Levels]) -> tuple[Floats, Floats]:
     """[state, number], and the chance of each."""
-    states = np.array(list(itertools.product(*(each.mw for each in levels))), dtype=float)
-    chances = np.array([math.prod(each) for each in itertools.product(*(each.chances for each in levels))])
-    return states.reshape(len(chances), len(levels)), chances
+    states, chances = np.zeros((1, 0)), np.ones(1)
+    for each in levels:
+        states = np.column_stack([states.repeat(len(each.mw), axis=0), np.tile(each.mw, len(states))])
+        chances = np.outer(chances, each.chances).ravel()
+    return states, chances
 
 
 def enumerated(layout: Layout) -> Losses | None:

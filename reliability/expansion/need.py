@@ -24,7 +24,7 @@ from reliability.window import Window, deviation_mw
 _FINE_POINTS = 2000  # a coarser grid is subdivided, so that the need does not move in jumps
 NEAR = 0.02  # of the top load: a fleet with more to spare is measured as if it had only this
 _MOST_EVENTS = 200
-_LOOK_BACK_DAYS = 3
+_LOOK_BACK_DAYS, _SEASONAL_HOURS = 3, 48
 _NUDGE = 1e-5  # of the top load
 _TINY = 1e-300
 
@@ -72,6 +72,9 @@ def firm_need(fleets: Expansion, limit: Limit | None, point: Floats | Ints, sket
     if need_mw > trial.highest_mw and trial.left.reserves:  # the stores were run for too little capacity
         trial = _Trial(fleets, counts, sketch, need_mw)
         need_mw = trial.need_mw(curve, ceiling)
+        if need_mw <= trial.lowest_mw:  # and now for too much, as where there are few outage states
+            trial = _Trial(fleets, counts, sketch, need_mw, wider_mw=need_mw)
+            need_mw = trial.need_mw(curve, ceiling)
     near_mw = max(need_mw, -NEAR * fleets.load.top_mw)
     if is_far := near_mw > need_mw:
         ceiling = float(trial.lost(near_mw)[curve])
@@ -87,9 +90,14 @@ def firm_need(fleets: Expansion, limit: Limit | None, point: Floats | Ints, sket
 
 
 class _Trial:
-    """One fleet's risk against extra firm capacity, worked out most closely up to `highest_mw` of it."""
+    """One fleet's risk against extra firm capacity, worked out most closely up to `highest_mw` of it.
 
-    def __init__(self, fleets: Expansion, counts: Floats, sketch: bool, highest_mw: float) -> None:
+    That range reaches a little way down, and `wider_mw` more.
+    """
+
+    def __init__(
+        self, fleets: Expansion, counts: Floats, sketch: bool, highest_mw: float, wider_mw: float = 0.0
+    ) -> None:
         self.fleets, self.counts, self.sketch, self.highest_mw = fleets, counts, sketch, highest_mw
         load, whole = fleets.load, np.rint(counts).astype(np.int64)
         self.units = [row for unit in fleets.existing for row in rows_for(unit, unit.count, sketch)]
@@ -100,7 +108,8 @@ class _Trial:
             self.finer = 1
         self.step_mw = fleets.step_mw / self.finer
         largest_mw = max((unit.capacity_mw for unit in fleets.candidates if unit.on_grid), default=0.0)
-        self.reach = math.ceil((min(largest_mw, load.top_mw) + 2 * NEAR * load.top_mw) / self.step_mw) + 1
+        reach_mw = min(largest_mw, load.top_mw) + 2 * NEAR * load.top_mw + wider_mw
+        self.reach = math.ceil(reach_mw / self.step_mw) + 1
         self.lowest_mw = (math.ceil(highest_mw / self.step_mw) - self.reach) * self.step_mw
         if not any(unit.storage for unit in self.units):
             self.lowest_mw = min(self.lowest_mw, -self.reach * self.step_mw)
@@ -170,11 +179,7 @@ class _Trial:
             np.zeros(len(banks.kinds)),
         )
         year_starts = np.array([year.start for year in fleets.load.weather_years])
-        look_back = (
-            24 * (_LOOK_BACK_DAYS + min(30, int(banks.hours[working_mw > 0].max(initial=0) / 12)))
-            if working_mw.any()
-            else 0
-        )
+        look_back = _look_back_hours(banks.hours[working_mw > 0])
         day_start = hour - hour % 24
         since = np.maximum(
             day_start - look_back, year_starts[np.searchsorted(year_starts, hour, "right") - 1]
@@ -233,6 +238,15 @@ class _Trial:
         )
         picked, times = np.unique(order[np.minimum(picks, len(order) - 1)], return_counts=True)
         return step[picked], hour[picked], level[picked], times / _MOST_EVENTS
+
+
+def _look_back_hours(store_hours: Floats) -> int:
+    """How long before an event the stores may be taken as full. A seasonal one remembers the whole year."""
+    if not len(store_hours):
+        return 0
+    if store_hours.max() >= _SEASONAL_HOURS:
+        return 24 * 366
+    return 24 * (_LOOK_BACK_DAYS + int(store_hours.max() / 12))
 
 
 def rows_for(unit: Unit, count: float, sketch: bool) -> list[Unit]:

@@ -16,8 +16,11 @@ from reliability import (
     LOLE_HOURS,
     Expansion,
     Limit,
+    Load,
     Pricing,
+    Storage,
     Underestimate,
+    Unit,
     ValidCuts,
     evaluate,
     firm_need,
@@ -142,3 +145,11 @@ def test_a_box_priced_in_parts_is_the_same(monkeypatch):
     stage, low, high, fleets, values = ranges("thermal", 2)
     monkeypatch.setattr("reliability.expansion.chain._MOST_HELD", 300)
     assert stage.fleets.box(low, high).reshape(-1, len(fleets)) == approx(values)
+
+
+def test_the_need_of_a_fleet_with_nothing_but_a_long_store():
+    """Over 1,008 hours at 100 MW, each store of 1,000 MWh is worth 1 / 1.008 MW."""
+    store = Unit("store", 10, variable_cost_per_mwh=0, storage=Storage(100, 1))
+    fleets = Expansion([], [store], Load.hourly(np.full(1008, 100.0)), 100, [LOLE_DAYS])
+    need = firm_need(fleets, Limit(LOLE_DAYS, 0.1), np.array([30]))
+    assert (need.mw, *need.worth_mw) == approx((100 - 30 / 1.008, 1 / 1.008), rel=0.01)
