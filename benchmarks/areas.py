@@ -85,7 +85,7 @@ def run(folder: Path) -> None:
     scheduled_trade()
     for count in (2, 5, 10):
         case, out = ring_case(folder / f"ring-{count}", count), folder / f"plan-{count}"
-        done = firmplan("plan", case, "--json", "--out", out, "--gap", 0.02)
+        done = firmplan("plan", case, "--json", "--out", out, "--gap", 0.03)
         assessed = firmplan("assess", case, "--plan", out / "plan.csv")
         print(f"{count} areas: plan {done}, gap {done.data['gap']:.2%}; assess {assessed}")
     if not SHARED.is_dir():

@@ -119,9 +119,10 @@ class Proposer:
         self.search.begin("round")
         self._add(self.horizon.each_year(lambda y, _: self.shadow.cap_rows(y, self.point[y])), self.point)
         for attempt in range(_MOST_ATTEMPTS):
-            solution = self.propose(self.point, 1 + attempt, _ROUGH_GAP, 1, _CAUTION * 2**attempt)
+            caution = _CAUTION * 2**attempt
+            solution = self.propose(self.point, 1 + attempt, _ROUGH_GAP, 1, caution)
             if solution.plan is not None and not self.check(solution.plan):
-                self._mend(solution.plan, _ROUGH_GAP)
+                self._mend(solution.plan, _ROUGH_GAP, caution)
             self.search.log("round")
             if self.search.plan is not None:
                 return
@@ -130,19 +131,22 @@ class Proposer:
         """Propose and check, for as long as the cuts promise a plan that is cheaper by more than `gap`."""
         search = self.search
         search.begin("improve")
-        caution = _LEAST_CAUTION
+        caution, first = _LEAST_CAUTION, search.cost
         for _ in range(attempts):
+            before = search.cost
             solution = self.propose(self.point, 1, gap, _NODES, caution)
             if solution.plan is None or solution.cost > search.cost - gap * search.scale:
                 return
             if search.plan is not None and (solution.plan == search.plan).all():
                 return
             if not self.check(solution.plan, gap * search.scale):
-                self._mend(solution.plan, gap)
+                self._mend(solution.plan, gap, caution)
                 caution *= 2
             search.log("improve")
+            if search.gap_met and search.cost == before < first:  # the easy gains are made
+                return
 
-    def _mend(self, plan: Ints, gap: float) -> None:
+    def _mend(self, plan: Ints, gap: float, caution: float) -> None:
         """Add to a plan that has failed, or bring units forward.
 
         A wholly new one might fail in other years.
@@ -150,7 +154,7 @@ class Proposer:
         search = self.search
         for attempt in range(_MOST_MENDS):
             space = self.space.within(plan, plan + 1 + attempt)
-            solution = self._model(space, plan, _LEAST_CAUTION * 2**attempt).solve(gap, nodes=1)
+            solution = self._model(space, plan, caution * 2**attempt).solve(gap, nodes=1)
             if solution.plan is None or solution.cost > search.cost - gap * search.scale:
                 return
             if self.check(plan := solution.plan, gap * search.scale):
