@@ -48,14 +48,14 @@ def _year_by_year(horizon: Horizon, rule: Rule) -> Iterator[tuple[Ints, Failure 
         if rule.reserve:
             unmet = add_to_reserve(horizon, y, rule.reserve, counts, room)
         else:
-            unmet = add_until_met(horizon, y, counts, room)
+            unmet = add_until_met(horizon, y, counts, room, has_failed)
         if not unmet or has_failed:
             yield counts, None
             continue
         has_failed = True
         binding = holding_back(horizon, y, counts, usable & unmet.mended_by)
         binding = binding or ["no unit that the rule may add would help"]
-        figures = unmet.name, unmet.target, unmet.at_most, unmet.value
+        figures = unmet.name, unmet.target, unmet.at_most, unmet.value()
         yield counts, failure(_opening(rule), stage.year, *figures, binding)
 
 

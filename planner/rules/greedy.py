@@ -14,9 +14,12 @@ _LEAST_HELP = 1e-4  # of a risk index, or of the largest gain of any type
 _SKIP = 32  # units that are looked at in one step
 
 
-def add_until_met(horizon: Horizon, y: int, counts: Ints, room: Room) -> Unmet | None:
-    add = _one_at_a_time if horizon.stages[y].fleets.plain else _in_strides
-    return add(horizon, y, counts, room)
+def add_until_met(horizon: Horizon, y: int, counts: Ints, room: Room, has_failed: bool) -> Unmet | None:
+    """Once a rule `has_failed`, it is not worth finding out whether it fails again with nothing
+    left to add."""
+    if horizon.stages[y].fleets.plain:
+        return _one_at_a_time(horizon, y, counts, room)
+    return _in_strides(horizon, y, counts, room, has_failed)
 
 
 def _one_at_a_time(horizon: Horizon, y: int, counts: Ints, room: Room) -> Unmet | None:
@@ -47,7 +50,7 @@ def _skip_ahead(stage: Stage, counts: Ints, most: Ints) -> None:
             counts[i] += (values[1:, :-1] > ceilings[:, None]).any(axis=0).sum()
 
 
-def _in_strides(horizon: Horizon, y: int, counts: Ints, room: Room) -> Unmet | None:
+def _in_strides(horizon: Horizon, y: int, counts: Ints, room: Room, has_failed: bool) -> Unmet | None:
     """Mend one criterion at a time. Far from a limit, several units of a type are added together."""
     stage, outlook = horizon.stages[y], Outlook(horizon, y)
     while failing := _first_failing(stage, counts, outlook):
@@ -60,6 +63,8 @@ def _in_strides(horizon: Horizon, y: int, counts: Ints, room: Room) -> Unmet | N
         stride = min(0.7 * short / gains[i], STRIDE * stage.load.peak_mw / horizon.size_mw[i])
         stride = 0.9 * short / gains[i] if room.is_single else stride
         room.add(counts, i, int(np.clip(stride, 1, most[i] - counts[i])))
+        if has_failed and not (counts < room.most(counts)).any():
+            break
     return None
 
 

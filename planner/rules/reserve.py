@@ -1,5 +1,7 @@
 """Adding units until a deterministic reserve holds."""
 
+from functools import partial
+
 import numpy as np
 
 from planner.arrays import Ints
@@ -30,5 +32,5 @@ def add_to_reserve(horizon: Horizon, y: int, rule: ReserveRule, counts: Ints, ro
             return None
         choices = (counts < room.most(counts)) & (each[len(standing) :] > 0)
         if not choices.any():
-            return Unmet("the reserve margin", needed / peak - 1, False, capacity / peak - 1)
+            return Unmet("the reserve margin", needed / peak - 1, False, partial(float, capacity / peak - 1))
         room.add(counts, cheapest(room, outlook, counts, choices))

@@ -1,6 +1,8 @@
 """What a rule is, what it may fail to reach, and how it picks the next unit."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -38,20 +40,22 @@ def all_rules(problem: Problem) -> list[Rule]:
 
 @dataclass(frozen=True, eq=False)
 class Unmet:
-    """What a rule could not reach. A build limit binds only on the types it is `mended_by`."""
+    """What a rule could not reach. A build limit binds only on the types it is `mended_by`.
+
+    The `value` that it did reach may take long to find, and matters only for a rule's first failure.
+    """
 
     name: str
     target: float
     at_most: bool
-    value: float
+    value: Callable[[], float]
     mended_by: Flags | bool = True
 
     @classmethod
     def of(cls, stage: Stage, criterion: Criterion, counts: Ints) -> "Unmet":
         mended_by = criterion.weights > 0 if isinstance(criterion, Ratio) else True
-        return cls(
-            criterion.name, criterion.target, criterion.at_most, stage.value(criterion, counts), mended_by
-        )
+        value = partial(stage.value, criterion, counts.copy())
+        return cls(criterion.name, criterion.target, criterion.at_most, value, mended_by)
 
 
 def expected_mw(unit: Unit) -> float:
