@@ -86,7 +86,9 @@ class Stage:
     def most_unserved_mwh(self) -> float:
         """No fleet that meets the risk limits has a higher EENS."""
         most = most_unserved_mwh(self.fleets, [each.limit for each in self.risks])
-        if not self.caps:  # it matters only where lost load would spare a cap
+        # The existing fleet's own EENS is a bound too. That matters where lost load would spare a cap.
+        is_short = sum(u.available_mw * u.count for u in self.existing if u.on_grid) < self.load.peak_mw
+        if not self.caps or (self.risks and is_short):
             return most
         tolerance = _SAMPLE_TOLERANCE if self.load.areas else _STORE_TOLERANCE
         return min(most, tolerance * self.unserved_mwh(np.zeros(len(self.types), dtype=np.int64)))
