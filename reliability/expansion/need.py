@@ -24,7 +24,7 @@ from reliability.window import Window, deviation_mw
 _FINE_POINTS = 2000  # a coarser grid is subdivided, so that the need does not move in jumps
 NEAR = 0.02  # of the top load: a fleet with more to spare is measured as if it had only this
 _MOST_EVENTS = 200
-_LOOK_BACK_DAYS, _SEASONAL_HOURS = 3, 48
+_LOOK_BACK_DAYS, _SEASONAL_HOURS = 3, 168
 _NUDGE = 1e-5  # of the top load
 _TINY = 1e-300
 

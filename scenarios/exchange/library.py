@@ -30,9 +30,9 @@ def using_pypsa() -> Iterator[Any]:
         try:
             import pypsa
         except ImportError:
-            raise InputError('this needs PyPSA; install it with: pip install "firmplan[pypsa]"') from None
+            raise InputError("this needs PyPSA; install it with: pip install pypsa") from None
         if pypsa.__version__.startswith("0."):
-            raise InputError(f'PyPSA {pypsa.__version__} is too old; run: pip install "firmplan[pypsa]"')
+            raise InputError(f"PyPSA {pypsa.__version__} is too old; run: pip install --upgrade pypsa")
         logger.setLevel(logging.CRITICAL)
         try:
             with pypsa.option_context("general.allow_network_requests", False):

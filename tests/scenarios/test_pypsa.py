@@ -271,4 +271,4 @@ def test_an_export_needs_a_year_hours_and_pypsa(firmplan, tmp_path, monkeypatch)
     assert "give load.hourly" in firmplan("export", write_case(tmp_path)).err
     monkeypatch.setitem(sys.modules, "pypsa", None)
     done = firmplan("export", "rts-growth", "--year", 2030, "--out", tmp_path / "n.nc")
-    assert (done.status, 'pip install "firmplan[pypsa]"' in done.err) == (2, True)
+    assert (done.status, "pip install pypsa" in done.err) == (2, True)

@@ -29,7 +29,7 @@ def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET).new_page(offline=True)
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
 
 
 def awkward_comparison(folder):
@@ -63,7 +63,7 @@ def stored_forecast(_):
     "make", [awkward_comparison, awkward_areas, awkward_stress_test, long_difference, stored_forecast]
 )
 def test_a_report_draws_offline_and_fits_every_width(browser, tmp_path, make):
-    output, page, faults, requests = make(tmp_path), browser, [], []
+    output, page, faults, requests = make(tmp_path), browser.new_page(offline=True), [], []
     output.save(tmp_path / "out")
     address = (tmp_path / "out/report.html").as_uri()
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
@@ -91,3 +91,4 @@ def test_a_report_draws_offline_and_fits_every_width(browser, tmp_path, make):
     if make is awkward_areas:
         assert page.locator(".network title").all_text_contents()[:2] == [NAMES[1], NAMES[5]]
     assert (faults, requests) == ([], [address])
+    page.close()

@@ -6,12 +6,15 @@
 import argparse
 import inspect
 import json
+import tempfile
 from dataclasses import fields, is_dataclass
+from pathlib import Path
 
 import planner
 import reliability
 import scenarios
 from scenarios.cli.parser import build_parser
+from tests.support.stories import swap_case, tied_case
 
 
 def arguments(function):
@@ -69,6 +72,10 @@ def keys_and_columns():
         "forecast": scenarios.forecast("egypt", 1981),
         "study": scenarios.study("starter", jobs=1),
     }
+    with tempfile.TemporaryDirectory() as folder:
+        outputs["areas"] = scenarios.assess(tied_case(Path(folder)), {2027: {"Link": 1}})
+        outputs["plan"] = scenarios.plan(swap_case(Path(folder)), explain=True)
+    outputs["diff"] = scenarios.diff(outputs["areas"], outputs["plan"])
     keys, columns = set(), set()
     for kind, output in outputs.items():
         data = json.loads(output.to_json())
