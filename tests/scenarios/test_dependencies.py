@@ -31,7 +31,9 @@ def test_a_plan_from_a_workbook_to_every_output(firmplan, tmp_path):
     rows = [list(CANDIDATE), (CANDIDATE | {"name": name}).values()]
     candidates = Form(encoding="cp1251").write(tmp_path, "new", rows)
     case = write_case(tmp_path, 2, units=units, candidates=candidates, criteria={"lole_days": 0.4})
-    assert f"2 x {name}" in firmplan("compare", case, "--out", tmp_path / "out").out  # 365 x 0.1^3 days
+    printed = firmplan("compare", case, "--out", tmp_path / "out").out
+    assert f"build 2 x {name}" in " ".join(printed.split())  # 365 x 0.1^3 days
+    assert printed.startswith("Comparison")  # no library has had a word first
     output = scenarios.load_result(tmp_path / "out")
     assert output.tables["years"]["lole_days"].tolist() == approx([0.365, 0.365])
     assert list(output.figures["additions"].data[0].y)[:1] == [200]
