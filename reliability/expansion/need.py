@@ -179,7 +179,9 @@ class _Trial:
             np.zeros(len(banks.kinds)),
         )
         year_starts = np.array([year.start for year in fleets.load.weather_years])
-        look_back = _look_back_hours(banks.hours[working_mw > 0])
+        look_back = _look_back_hours(
+            banks.hours[working_mw > 0], any(u.on_grid and u.count for u in self.units)
+        )
         day_start = hour - hour % 24
         since = np.maximum(
             day_start - look_back, year_starts[np.searchsorted(year_starts, hour, "right") - 1]
@@ -240,11 +242,14 @@ class _Trial:
         return step[picked], hour[picked], level[picked], times / _MOST_EVENTS
 
 
-def _look_back_hours(store_hours: Floats) -> int:
-    """How long before an event the stores may be taken as full. A seasonal one remembers the whole year."""
+def _look_back_hours(store_hours: Floats, has_plant: bool) -> int:
+    """How long before an event the stores may be taken as full.
+
+    A seasonal one remembers the whole year, and so may any that has no dispatchable plant to refill it.
+    """
     if not len(store_hours):
         return 0
-    if store_hours.max() >= _SEASONAL_HOURS:
+    if store_hours.max() >= _SEASONAL_HOURS or not has_plant:
         return 24 * 366
     return 24 * (_LOOK_BACK_DAYS + int(store_hours.max() / 12))
 
