@@ -16,14 +16,13 @@ from planner.pricing.simulated import Check, planned, simulated, stores_matter, 
 from planner.problem import Criteria, PlanningError, Problem
 from planner.result import Iteration, NoPlanFoundError, Result, Stop, YearResult
 from planner.search.clock import StoppedError
-from reliability import Unit, simulation_obstacle
+from reliability import simulation_obstacle
 
 _MOST_ROUNDS = 8
 _LARGEST_MOVE = 10.0  # of a limit in one round, as a factor
 _JUST_INSIDE = 0.98  # of the planned risk of a fleet that failed the simulation
 _CLOSE_CALL = 3.0  # standard errors from the limit, within which more years are simulated
 _PRECISION, _MOST_SAMPLES = 0.04, 40_000  # a standard error of that share of the limit, or so many years
-_NEVER_RUNS_OUT = 1e4  # hours
 Key = tuple[int, str, str]  # a year, an area or "", and the key of a criterion
 Planning = Callable[[Problem], tuple[Result, Ints | None]]
 
@@ -133,17 +132,10 @@ def _require(horizon: Horizon) -> None:
 
 
 def _with_stores_that_never_run_out(problem: Problem) -> Problem:
-    def changed(unit: Unit) -> Unit:
-        return (
-            replace(unit, storage=replace(unit.storage, hours_for_risk=_NEVER_RUNS_OUT))
-            if unit.storage
-            else unit
-        )
-
     return replace(
         problem,
-        plants=tuple(replace(plant, unit=changed(plant.unit)) for plant in problem.plants),
-        candidates=tuple(replace(each, unit=changed(each.unit)) for each in problem.candidates),
+        plants=tuple(replace(plant, unit=plant.unit.with_endless_store()) for plant in problem.plants),
+        candidates=tuple(replace(each, unit=each.unit.with_endless_store()) for each in problem.candidates),
     )
 
 

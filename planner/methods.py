@@ -23,17 +23,23 @@ from planner.search.state import Search, Settings
 MOST_NEW_UNITS = 10_000
 
 
-def assess(problem: Problem, additions: Changes | None = None, analyses: Analyses | None = None) -> Result:
+def assess(
+    problem: Problem,
+    additions: Changes | None = None,
+    analyses: Analyses | None = None,
+    *,
+    timing: bool = True,
+) -> Result:
     """Risk and cost by year of the existing fleet plus `additions`, {year: {candidate: units}}.
 
-    An existing unit's name with a negative number retires that many.
+    An existing unit's name with a negative number retires that many. Without `timing`, the result comes a
+    little sooner, and does not say when in the year the risk falls.
     """
     horizon = Horizon(problem, also_retiring=retired_in(additions or {}))
     units = horizon.choices.plan_of(additions or {})
     result = price(horizon, units, "assess", "given plan" if additions else "existing fleet")
-    return analyse(
-        horizon, units, with_timing(horizon, units, result), plus_credit(problem, analyses or Analyses())
-    )
+    result = with_timing(horizon, units, result) if timing else result
+    return analyse(horizon, units, result, plus_credit(problem, analyses or Analyses()))
 
 
 def plan(

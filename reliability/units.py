@@ -8,6 +8,7 @@ from typing import Literal, get_args
 from reliability.arrays import Floats, frozen
 
 EnergyUse = Literal["peak_shaving", "economic"]
+_ENDLESS_HOURS = 1e4
 
 
 @dataclass(frozen=True)
@@ -194,6 +195,10 @@ class Unit:
 
     def with_ample_energy(self) -> "Unit":
         return replace(self, energy_limit=None) if self.energy_limit else self
+
+    def with_endless_store(self) -> "Unit":
+        """For risk alone, a store that never runs out."""
+        return replace(self, storage=self.storage and replace(self.storage, hours_for_risk=_ENDLESS_HOURS))
 
     def in_month(self, month: int) -> "Unit":
         """The unit at its rating and outage rate in a month, counted from 0."""

@@ -19,7 +19,7 @@ _NEGLIGIBLE = 1e-22
 _ENDLESS = 2**62
 _WORTH_TRIMMING = 1024  # points
 _LONG_LIST = 256  # rows
-_FOLDS_PER_DEVIATION = 2.5  # the slope of a normal tail
+FOLDS_PER_DEVIATION = 2.5  # the slope of a normal tail
 _LEAST_FOLD = 0.005  # of the peak
 States = tuple[tuple[tuple[float, float], ...], int]  # (MW, chance) of each state of a unit, and a count
 
@@ -162,4 +162,4 @@ def spread_mw(units: Iterable[Unit], load: Load) -> float:
 
 def fold_mw(units: Iterable[Unit], load: Load) -> float:
     """About the MW that change risk e-fold, near usual limits on it."""
-    return max(spread_mw(units, load) / _FOLDS_PER_DEVIATION, _LEAST_FOLD * load.peak_mw)
+    return max(spread_mw(units, load) / FOLDS_PER_DEVIATION, _LEAST_FOLD * load.peak_mw)

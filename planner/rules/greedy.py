@@ -15,8 +15,7 @@ _SKIP = 32  # units that are looked at in one step
 
 
 def add_until_met(horizon: Horizon, y: int, counts: Ints, room: Room, has_failed: bool) -> Unmet | None:
-    """Once a rule `has_failed`, it is not worth finding out whether it fails again with nothing
-    left to add."""
+    """Once a rule `has_failed`, a year with nothing left to add is not judged again."""
     if horizon.stages[y].fleets.plain:
         return _one_at_a_time(horizon, y, counts, room)
     return _in_strides(horizon, y, counts, room, has_failed)

@@ -32,7 +32,7 @@ class Supply:
 
     def at(self, price: float, offsets_mw: Floats) -> Floats:
         """Each hour's load at one price, with the vertices moved by `offsets_mw`."""
-        position = float(np.interp(price, self.prices, np.arange(len(self.prices))))
+        position = float(self.position(np.array(price)))
         k = min(int(position), len(self.prices) - 2)
         moved = self.mw[:, k : k + 2] + offsets_mw[k : k + 2]
         return (moved @ [k + 1 - position, position - k])[self.curve]

@@ -29,7 +29,6 @@ from reliability.window import fold_mw
 _LEAST_SHARE, _MOST_SETS = 0.05, 4  # of the risk, for a set to be cut; and of such sets
 _LINEAR_FOLDS = 1.5  # within this many e-folds of its limit, risk is taken to be exponential in MW
 _SLACK = 1.02  # a cut must allow for a sampled index that is a little too low
-_NEVER_RUNS_OUT = 1e4  # hours
 
 
 class AreaExpansion(Expansion):
@@ -105,7 +104,7 @@ class _Node:
                 return None if cut_off else _as_import(unit, names, load.top_mw)
             if unit.storage and hours_count and len(names) > 1:
                 # A store that cannot reach one hour's shortfall keeps its charge for the next.
-                unit = replace(unit, storage=replace(unit.storage, hours_for_risk=_NEVER_RUNS_OUT))
+                unit = unit.with_endless_store()
             return unit.with_ample_energy() if unit.area in names else None
 
         types = {i: own for i, unit in enumerate(fleets.candidates) if (own := seen(unit))}

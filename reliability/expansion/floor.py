@@ -20,7 +20,7 @@ from reliability.expansion.store_outages import outage_margin
 from reliability.grid import chance_below, kernel_of, points_below
 from reliability.measures import Cut, Plane
 from reliability.periods import Period, period_of_hour
-from reliability.window import Window, capacity_window, spread_mw
+from reliability.window import FOLDS_PER_DEVIATION, Window, capacity_window, spread_mw
 
 _CELLS = 3072  # of the table of H
 _BELOW, _ABOVE = 7.0, 5.0  # deviations that the table covers on each side of the usual capacity
@@ -28,7 +28,6 @@ _SLOPES = 1.25 ** -np.arange(64.0)  # of the lines tried, as shares of the steep
 _BANDS = 6  # of the load, each with a table of its own, since the uncertainty steps grow with the load
 _MOST_ROOM = 1500  # units of one type; a range that needs more is cut only as far as these reach
 _PEERS = 200
-_FOLDS_PER_DEVIATION = 2.5  # the slope of a normal tail
 _SAFETY = 1 + 1e-7  # rounding must never turn a fleet that meets the limit into one that is cut
 
 
@@ -83,7 +82,7 @@ class Floor:
 
     def _worth_counting(self, need: Need) -> Spans:
         cover_mw = self.usual_mw[self.period]
-        fleet_range, fold_mw = (self.point, self.low, self.high), self.deviation_mw / _FOLDS_PER_DEVIATION
+        fleet_range, fold_mw = (self.point, self.low, self.high), self.deviation_mw / FOLDS_PER_DEVIATION
         spans = riskiest_spans(self.fleets, self.curve, *fleet_range, self.factor, fold_mw, cover_mw)
         exposure = spans.need_mw(self.factor, self.point) - cover_mw[spans.hour]
         edge_mw = float(self.weights @ (self.point - self.low)) + need.mw
@@ -101,7 +100,7 @@ class Floor:
         fleets, spans = self.fleets, self.spans
         period, factors = self.period[spans.hour], np.array(fleets.load.uncertainty.factors)
         exposure_mw = self._exposure_mw(self.point)
-        risk = np.exp(_FOLDS_PER_DEVIATION * (exposure_mw - exposure_mw.max()) / self.deviation_mw)
+        risk = np.exp(FOLDS_PER_DEVIATION * (exposure_mw - exposure_mw.max()) / self.deviation_mw)
         band = np.zeros(len(period), dtype=np.int64)
         tables: list[Floats] = []
         for number in np.unique(period).tolist():

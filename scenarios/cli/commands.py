@@ -17,7 +17,6 @@ from scenarios.cli.progress import Heartbeat, progress_bar, search_progress
 from scenarios.cli.terminal import show, show_paper, tell
 from scenarios.errors import printable
 from scenarios.outputs.output import Output
-from scenarios.outputs.paper.paper import paper_of
 from scenarios.outputs.paper.views import view
 from scenarios.outputs.results.document import json_chunks, main_result
 from scenarios.outputs.saving import check_folder
@@ -246,4 +245,6 @@ def _deliver(output: Output, args: Namespace, save: bool = True) -> None:
         if args.json:
             sys.stdout.writelines(json_chunks(output.data))
         else:
+            from scenarios.outputs.paper.paper import paper_of
+
             show_paper(paper_of(output.data))

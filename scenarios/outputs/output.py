@@ -6,7 +6,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from scenarios.outputs.paper.paper import paper_of
 from scenarios.outputs.results.document import Document, json_chunks, read_document
 from scenarios.outputs.results.tables import tables_of
 from scenarios.outputs.saving import save
@@ -32,6 +31,8 @@ class Output:
     @property
     def answer(self) -> str:
         """The result in a few sentences."""
+        from scenarios.outputs.paper.paper import paper_of
+
         return paper_of(self.data).brief.answer
 
     @cached_property

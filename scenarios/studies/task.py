@@ -32,7 +32,7 @@ def perform(task: Task) -> Document:
     try:
         with _ONE_AT_A_TIME, _THREAD_POOLS.limit(limits=1):
             if task.method is None:
-                result = replace(planner.assess(task.problem, task.additions), timing_year=None, timing=None)
+                result = planner.assess(task.problem, task.additions, timing=False)
             else:
                 settings = replace(task.settings, reasons=False)  # a study shows none, and they take time
                 result = planner.plan(task.problem, task.method, candidate=task.candidate, settings=settings)

@@ -7,7 +7,7 @@ from scenarios.errors import InputError
 from scenarios.outputs.results.changed_inputs import changed_inputs
 from scenarios.outputs.results.document import Document
 from scenarios.outputs.results.plan import Move, Plan, grouped, total_capital, total_mw
-from scenarios.outputs.results.rows import COST_LINES
+from scenarios.outputs.results.rows import present_costs
 from scenarios.outputs.words.formats import years_text
 
 SIDES = ("before", "after")
@@ -124,9 +124,7 @@ def _costs(before: Plan, after: Plan, shared: list[int]) -> list[Document]:
 
 def _present(plan: Plan, shared: list[int]) -> dict[str, float]:
     years = [year for year in plan.years if year["year"] in shared]
-    lines = {
-        line: sum(year[line] / (1 + _rate(plan)) ** n for n, year in enumerate(years)) for line in COST_LINES
-    }
+    lines = present_costs(plan.result | {"years": years}, _rate(plan))
     return lines | {"total_cost": sum(lines.values())}
 
 

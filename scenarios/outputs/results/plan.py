@@ -10,7 +10,7 @@ from scenarios.outputs.results.document import SEARCHES, Document, main_result
 from scenarios.outputs.words.keys import RISKS
 
 Action = Literal["build", "retire", "commit", "close"]
-_KW_PER_MW = 1000
+KW_PER_MW = 1000
 
 
 @dataclass(frozen=True)
@@ -163,7 +163,7 @@ class Plan:
         self, action: Action, row: Document, year: int, units: int, factor: float | None = None
     ) -> Move:
         mw, per_kw = units * row["capacity_mw"], row.get("capital_cost_per_kw")
-        capital = None if per_kw is None or factor is None else per_kw * factor * mw * _KW_PER_MW
+        capital = None if per_kw is None or factor is None else per_kw * factor * mw * KW_PER_MW
         start, end = row.get("area") or row.get("from"), row.get("to_area") or row.get("to")
         place = f"{start} to {end}" if end else start or ""
         return Move(action, row["name"], year, units, mw, capital, row.get("fuel", ""), place, bool(end))

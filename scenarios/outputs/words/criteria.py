@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 
-from scenarios.outputs.words.formats import as_given
+from scenarios.outputs.words.formats import as_given, capitalised
 from scenarios.outputs.words.keys import quantity
 
 _NAMES = {
@@ -112,4 +112,4 @@ def rule(label: str) -> str:
 def plan_name(label: str) -> str:
     """A result's label, as a name in a table or a legend."""
     names = {"optimise": "Optimised plan", "exact": "Optimised plan"}
-    return names.get(label, label[:1].upper() + label[1:])
+    return names.get(label, capitalised(label))

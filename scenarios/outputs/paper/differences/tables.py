@@ -1,6 +1,7 @@
 """The sections and tables of a difference."""
 
 from scenarios.outputs.paper.parts import Section
+from scenarios.outputs.paper.plans.programme import ACTIONS
 from scenarios.outputs.paper.plans.years import COST_NAMES
 from scenarios.outputs.paper.views import (
     NUMBER,
@@ -46,7 +47,7 @@ def changed_builds(data: Document) -> View | None:
 
     rows = [
         row
-        | {"step": "Build" if row["action"] == "build" else "Retire early"}
+        | {"step": ACTIONS[row["action"]]}
         | {f"when_{side}": when(row[f"schedule_{side}"]) for side in SIDES}
         for row in sorted(data["builds"], key=lambda row: (row["action"], -abs(row["mw_change"])))
         if row["mw_change"] or row["schedule_before"] != row["schedule_after"]

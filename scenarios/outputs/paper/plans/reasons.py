@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from scenarios.outputs.paper.parts import Section
 from scenarios.outputs.paper.plans import replanning
 from scenarios.outputs.paper.views import NUMBER, RISK, YEAR, Column, Style, View
-from scenarios.outputs.results.plan import Plan
+from scenarios.outputs.results.plan import KW_PER_MW, Plan
 from scenarios.outputs.results.rows import Row
 from scenarios.outputs.words.criteria import conditions, criterion_name
 from scenarios.outputs.words.formats import (
@@ -20,7 +20,6 @@ from scenarios.outputs.words.formats import (
 )
 from scenarios.outputs.words.keys import Quantity, quantity
 
-_KW_PER_MW = 1000
 _MOST_NAMED = 3
 _ABOUT_EVEN = 0.95  # of the stated cost: two digits could not tell a nearer break-even from it
 
@@ -58,7 +57,7 @@ def _prices(plan: Plan) -> Iterator[str]:
         ends = span([roughly(values[0]), roughly(values[-1])])
         return f"about {ends} {Quantity('', per).unit_in(plan.currency)}"
 
-    if firm := positive("firm_cost_per_kw_year", _KW_PER_MW):
+    if firm := positive("firm_cost_per_kw_year", KW_PER_MW):
         yield f"Where capacity is tight, one more firm MW costs {about(firm, '$ a year')} (an estimate)."
     if implied := positive("implied_value_of_lost_load"):
         stated = plan.inputs["economics"].get("value_of_lost_load")
@@ -103,7 +102,7 @@ def _binding(plan: Plan) -> View:
         | {
             "binds": capitalised("; ".join(name.removeprefix("the ") for name in _names(row)))
             or "No criterion",
-            "firm": _rounded(row["firm_cost_per_kw_year"] * _KW_PER_MW, 2),
+            "firm": _rounded(row["firm_cost_per_kw_year"] * KW_PER_MW, 2),
             "implied_value_of_lost_load": _rounded(row["implied_value_of_lost_load"], 2),
             "build_limits": conditions(row["build_limits"]),
         }

@@ -17,20 +17,22 @@ class Study:
         self.data, self.rows, self.currency = data, data["summary"], data["case"]["currency"]
         keys = ("scenario", *data["varied_keys"], "method")
         self.varied = [key for key in keys if len({str(row[key]) for row in self.rows}) > 1]
+        self.meeting = sum(row["meets_criteria"] for row in self.rows)
 
     @property
     def tally(self) -> str:
-        meeting = sum(row["meets_criteria"] for row in self.rows)
-        text = f"{meeting:,} of {counted(len(self.rows), 'run')} meet their own criteria"
+        text = f"{self.meeting:,} of {counted(len(self.rows), 'run')} meet their own criteria"
         impossible = sum(row["status"] == "infeasible" for row in self.rows)
         return f"{text}; {impossible:,} infeasible." if impossible else f"{text}."
 
     @property
     def tally_fact(self) -> Fact:
-        meeting = sum(row["meets_criteria"] for row in self.rows)
         text = f"meet their own criteria in every year.{self.widest_gap}"
         return Fact(
-            "Runs", f"{meeting:,} of {len(self.rows):,}", text, "bad" if meeting < len(self.rows) else ""
+            "Runs",
+            f"{self.meeting:,} of {len(self.rows):,}",
+            text,
+            "bad" if self.meeting < len(self.rows) else "",
         )
 
     @property
