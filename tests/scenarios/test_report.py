@@ -76,6 +76,7 @@ def test_a_report_draws_offline_and_fits_every_width(browser, tmp_path, make):
     assert output.answer.startswith(page.text_content(".answer"))
     assert page.locator("body img, body b").count() == 0  # users' text made no elements
     page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
+    page.evaluate("document.body.hidden = true; fit(); document.body.hidden = false")  # it then has no width
     for width in (390, 1280, 1920):
         page.set_viewport_size({"width": width, "height": 800})
         page.wait_for_function(FITTED)

@@ -10,6 +10,7 @@ function draw(chart) {
 
 function fitChart(chart) {
   const [width, height] = [chart.clientWidth, chart.clientHeight];
+  if (!width) return;  // hidden for now, and Plotly fails on a width of 0
   if (chart.layout.width !== width || chart.layout.height !== height) {
     const onPaper = document.documentElement.classList.contains("printing");
     const size = onPaper ? 9 : 12;
