@@ -3,8 +3,8 @@
 The names below are the public interface; the submodules are private.
 """
 
+from planner.evaluation.analyses import Analyses
 from planner.methods import assess, check, compare, plan
-from planner.pricing.analyses import Analyses
 from planner.problem import (
     Area,
     Candidate,

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from planner.arrays import Ints
-from planner.pricing.evaluator import price
-from planner.pricing.horizon import Horizon
-from planner.pricing.simulated import Check, planned, simulated, stores_matter, usual_samples
+from planner.evaluation.evaluator import price
+from planner.evaluation.simulated import Check, planned, simulated, stores_matter, usual_samples
+from planner.model.horizon import Horizon
 from planner.problem import Criteria, PlanningError, Problem
 from planner.result import Iteration, NoPlanFoundError, Result, Stop, YearResult
 from planner.search.clock import StoppedError
@@ -80,7 +80,7 @@ class _Calibration:
             try:
                 result, plan = self.plan_for(_with_limits(problem, limits))
             except NoPlanFoundError:
-                self.horizon.pause()
+                self.horizon.check_stop()
                 return
             self.impossible = result if plan is None and not number else None
             if plan is None or plan.tobytes() == last_plan:

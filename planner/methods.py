@@ -6,12 +6,12 @@ from typing import get_args
 
 from planner.arrays import Ints
 from planner.calibration import calibrated
+from planner.evaluation.analyses import Analyses, analyse, plus_credit, with_checks, with_timing
+from planner.evaluation.evaluator import price
 from planner.explaining.reasons import with_margins, with_replanning
+from planner.model.choices import Changes, retired_in
+from planner.model.horizon import Horizon
 from planner.optimise import optimise
-from planner.pricing.analyses import Analyses, analyse, plus_credit, with_checks, with_timing
-from planner.pricing.choices import Changes, retired_in
-from planner.pricing.evaluator import price
-from planner.pricing.horizon import Horizon
 from planner.problem import PlanningError, Problem, ReserveRule
 from planner.result import Method, NoPlanFoundError, Result
 from planner.rules.following import follow, rule_result

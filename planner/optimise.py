@@ -10,7 +10,7 @@ from planner.arrays import Ints
 from planner.dynamic.enumeration import require_fit, search_whole
 from planner.dynamic.program import QUICK_WORK, takes_at_most
 from planner.dynamic.tunnel import polish
-from planner.pricing.evaluator import price
+from planner.evaluation.evaluator import price
 from planner.result import OPTIMAL_GAP, Failure, NoPlanFoundError, Result, Saving, Stop
 from planner.rules.rivals import try_rules
 from planner.search.clock import StoppedError
@@ -52,7 +52,7 @@ def optimise(search: Search, method: str, rules: list[Result] | None) -> Result:
 def _search(search: Search, exact: bool, rules: list[Result] | None) -> None:
     horizon = search.horizon
     _check_conditions(search)
-    if horizon.plain:  # the rules are quick, and give the first plan
+    if horizon.thermal_only:  # the rules are quick, and give the first plan
         try_rules(search, rules)
     if search.plan is None:
         check_build_limits(horizon)
@@ -60,7 +60,7 @@ def _search(search: Search, exact: bool, rules: list[Result] | None) -> None:
     search.open(space if search.plan is None else replace(space, high=np.maximum(space.high, search.plan)))
     if exact:
         require_fit(search, with_assumed_caps(horizon, search.space, search.plan))
-    if horizon.plain and takes_at_most(horizon, search.space, math.inf if exact else QUICK_WORK):
+    if horizon.thermal_only and takes_at_most(horizon, search.space, math.inf if exact else QUICK_WORK):
         if search.plan is not None and not exact and not space.has_budget:  # in case the run is stopped
             polish(search, search.space, search.plan)
             search.log("polish")
@@ -70,7 +70,7 @@ def _search(search: Search, exact: bool, rules: list[Result] | None) -> None:
     ):
         search_whole(search, search.space)
     else:
-        from planner.cutloop.loop import cut_loop  # Pyomo takes a while to import
+        from planner.benders.loop import cut_loop  # Pyomo takes a while to import
 
         search.settings = replace(search.settings, gap=0.0) if exact else search.settings
         cut_loop(search, partial(try_rules, search, rules))
@@ -81,7 +81,7 @@ def _check_conditions(search: Search) -> None:
     """Raise `ImpossibleError` if the side conditions conflict by themselves."""
     horizon = search.horizon
     if broken := horizon.broken_conditions(allowed_space(horizon).nearest(horizon.choices.scheduled)):
-        from planner.cutloop.conflict import conflicting
+        from planner.benders.conflict import conflicting
 
         if conditions := conflicting(horizon, search.clock):
             year = next((year for year, each in broken if each in conditions), horizon.stages[-1].year)

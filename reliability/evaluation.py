@@ -8,22 +8,17 @@ import numpy as np
 from reliability.adequacy.curves import DAYS, ENERGY, HOURS, offered_mw
 from reliability.adequacy.frequency import HourlyRisk, frequency_obstacle
 from reliability.adequacy.residual import Residual
-from reliability.areas.layout import require_areas
-from reliability.areas.losses import CLEAR_BY, Losses
-from reliability.areas.risk import area_losses
+from reliability.areas.risk import area_shortfalls
+from reliability.areas.shortfalls import CLEAR_BY, AreaShortfalls
+from reliability.areas.states import require_areas
 from reliability.arrays import Floats
-from reliability.dispatch.operation import Operation, operate
-from reliability.grid import (
-    capacity_distribution,
-    chance_below,
-    choose_step,
-    fits_grid,
-    grid_length,
-    points_below,
-)
-from reliability.load import Load
+from reliability.copt.convolution import capacity_distribution, chance_below
+from reliability.copt.mw_steps import choose_step, fits_grid, grid_length, points_below
+from reliability.dispatch.production_cost import DispatchResult, dispatch_fleet
 from reliability.measures import EMISSIONS_T, NON_RENEWABLE_MWH, Limit, Measure, running_cost
-from reliability.units import Unit
+from reliability.system.availability import varies
+from reliability.system.load import Load
+from reliability.system.units import Unit
 
 _SHORT_GRID = 20_000  # points; on a longer one it pays to skip the levels that never occur
 _INDICES = ("lole_days", "lole_hours", "eens_mwh")
@@ -63,7 +58,7 @@ class Evaluation(Risk):
     """Risk, with each row's expected energy. A store's energy is its output less its charging.
 
     `shadow_prices` has one for each cap that was given: None if the caps cannot all be met. `flows`
-    and `priced_unserved_mwh` are the `flows` and `unserved_mwh` of its `Operation`.
+    and `priced_unserved_mwh` are the `flows` and `unserved_mwh` of its `DispatchResult`.
     """
 
     lolf_per_year: float | None = None
@@ -115,27 +110,27 @@ def prepare(units: Sequence[Unit], load: Load, step_mw: float | None) -> tuple[l
 
 def _indices(lost: Floats, fleet: Sequence[Unit], load: Load, step_mw: float) -> Risk:
     days = float(lost[DAYS]) if load.days else None
-    exact, period, demand = fits_grid(fleet, step_mw), load.period_hours, load.demand_mwh
-    if not period or demand is None:
+    exact, class_index, demand = fits_grid(fleet, step_mw), load.period_hours, load.demand_mwh
+    if not class_index or demand is None:
         return Risk(days, None, None, None, None, None, step_mw, exact)
     hours, energy = float(lost[HOURS]), float(lost[ENERGY])
     return Risk(
-        days, hours, hours / period, energy, energy / demand if demand else 0.0, demand, step_mw, exact
+        days, hours, hours / class_index, energy, energy / demand if demand else 0.0, demand, step_mw, exact
     )
 
 
-def area_indices(losses: Losses, fleet: Sequence[Unit], load: Load, step_mw: float) -> Risk:
+def area_indices(shortfalls: AreaShortfalls, fleet: Sequence[Unit], load: Load, step_mw: float) -> Risk:
     errors = [
         {name: error for name, error in zip(_INDICES, own, strict=True) if error}
-        for own in losses.errors.tolist()
+        for own in shortfalls.errors.tolist()
     ]
     areas = {
         name: AreaRisk(lost[DAYS], lost[HOURS], lost[ENERGY], own)
-        for name, lost, own in zip(load.areas, losses.lost[1:].tolist(), errors[1:], strict=True)
+        for name, lost, own in zip(load.areas, shortfalls.lost[1:].tolist(), errors[1:], strict=True)
     }
-    whole = _indices(losses.lost[0], fleet, load, step_mw)
+    whole = _indices(shortfalls.lost[0], fleet, load, step_mw)
     return replace(
-        whole, exact=whole.exact and not losses.errors.any(), areas=areas, standard_errors=errors[0]
+        whole, exact=whole.exact and not shortfalls.errors.any(), areas=areas, standard_errors=errors[0]
     )
 
 
@@ -143,9 +138,9 @@ def risk(units: Sequence[Unit], load: Load, step_mw: float | None = None) -> Ris
     """The risk indices alone, which is quicker than `evaluate`."""
     fleet, step = prepare(units, load, step_mw)
     if load.areas:
-        return area_indices(area_losses(units, load, step), fleet, load, step)
-    plain = all(unit.dispatchable and not (unit.maintenance or unit.varies_by_month) for unit in fleet)
-    if plain and load.series_mw is not None and load.top_mw < _SHORT_GRID * step:
+        return area_indices(area_shortfalls(units, load, step), fleet, load, step)
+    thermal_only = all(unit.dispatchable and not (unit.maintenance or varies(unit)) for unit in fleet)
+    if thermal_only and load.series_mw is not None and load.top_mw < _SHORT_GRID * step:
         return _indices(_looked_up(fleet, load, step), fleet, load, step)
     return _indices(Residual(fleet, load, step, own_risk_only=True).lost(), fleet, load, step)
 
@@ -183,15 +178,15 @@ def evaluate(
     lost_load = max([value_of_lost_load, *(unit.variable_cost_per_mwh or 0.0 for unit in units)])
     measures = [running_cost(lost_load), EMISSIONS_T, NON_RENEWABLE_MWH]
 
-    def run(unserved_mwh: float) -> Operation:
-        return operate(units, load, step, measures, caps, unserved_mwh)
+    def run(unserved_mwh: float) -> DispatchResult:
+        return dispatch_fleet(units, load, step, measures, caps, unserved_mwh)
 
     if load.areas:
         return with_operation(risk(units, load, step), fleet, load, run)
     return evaluation_of(Residual(fleet, load, step, own_risk_only=True), run)
 
 
-def evaluation_of(left: Residual, run: Callable[[float], Operation]) -> Evaluation:
+def evaluation_of(left: Residual, run: Callable[[float], DispatchResult]) -> Evaluation:
     """That of one node."""
     fleet, load, hourly = left.units, left.load, HourlyRisk(left)
     return replace(
@@ -202,7 +197,7 @@ def evaluation_of(left: Residual, run: Callable[[float], Operation]) -> Evaluati
 
 
 def with_operation(
-    indices: Risk, fleet: Sequence[Unit], load: Load, run: Callable[[float], Operation]
+    indices: Risk, fleet: Sequence[Unit], load: Load, run: Callable[[float], DispatchResult]
 ) -> Evaluation:
     """`run` takes the fleet's EENS, and gives its cost, its emissions and its non-renewable energy."""
     if not indices.demand_mwh or indices.eens_mwh is None:

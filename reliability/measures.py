@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from reliability.adequacy.curves import DAYS, ENERGY, HOURS
 from reliability.arrays import Floats, Ints
-from reliability.units import Unit
+from reliability.system.units import Unit
 
 TOLERANCE = 1e-9  # a limit is met at equality, give or take rounding
 
@@ -61,7 +61,7 @@ class Limit:
 class Plane:
     """The linear function `intercept` + `slopes` . n of the numbers of candidate units.
 
-    A plane from `Pricing` also adds `per_unserved_mwh` x EENS, and holds only for fleets that have a unit
+    A plane from `CostCuts` also adds `per_unserved_mwh` x EENS, and holds only for fleets that have a unit
     of each type that it `needs`.
     """
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.pricing.criteria import Criterion
-from planner.pricing.horizon import Horizon
-from planner.pricing.stage import Stage
+from planner.model.criteria import Criterion
+from planner.model.horizon import Horizon
+from planner.model.stage import Stage
 from planner.search.space import Space
 
 

@@ -8,8 +8,8 @@ from planner.arrays import Floats, Ints
 from planner.dynamic.boxes import box_costs, excesses, fleet_at, over_box
 from planner.dynamic.lazy import LazyProgram
 from planner.dynamic.program import MOST_BYTES, DeadEnd, cheapest_path, estimate
-from planner.pricing.criteria import Criterion, Ratio
-from planner.pricing.horizon import Horizon
+from planner.model.criteria import Criterion, Ratio
+from planner.model.horizon import Horizon
 from planner.problem import PlanningError
 from planner.search.diagnosis import ImpossibleError, crowded_out, impossible, other_criteria
 from planner.search.space import Space
@@ -39,7 +39,7 @@ def search_whole(search: Search, space: Space) -> None:
     """Find the optimum of the space, which is the bound, or raise `ImpossibleError`."""
     horizon = search.horizon
     search.begin("enumerate")
-    if horizon.plain:
+    if horizon.thermal_only:
         path = cheapest_path(horizon, space, partial(box_costs, horizon, space, None))
     else:
         path = LazyProgram(search, space).solve(search.prove)
@@ -59,7 +59,7 @@ def _explain(horizon: Horizon, space: Space, end: DeadEnd) -> ImpossibleError:
     if not left.any():
         return crowded_out(horizon, end.y)
     tests: list[tuple[Criterion, Floats]] = []
-    if horizon.plain:
+    if horizon.thermal_only:
         values = stage.fleets.box(low, high)
     else:  # the largest fleets that keep to the margins and shares come nearest to the limits
         within = [over_box(ratio.weights, low, high) >= ratio.at_least for ratio in stage.ratios]

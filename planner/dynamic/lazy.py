@@ -12,11 +12,11 @@ import numpy as np
 from planner.arrays import Flags, Floats, Ints
 from planner.dynamic.boxes import over_box
 from planner.dynamic.program import DeadEnd, Path, cheapest_path
-from planner.pricing.criteria import Measured
-from planner.search.cutting import cutter_of
-from planner.search.pool import Exclusion, Row
+from planner.model.criteria import Measured
+from planner.search.cut_pool import Exclusion, MasterCut
 from planner.search.space import Space
 from planner.search.state import Search
+from planner.search.subproblem import subproblem_of
 
 _PROOF_EFFORT = 4e6
 _CUTS_FOR_EACH_LIMIT = 4  # valid cuts; after those, a failed fleet is only struck out
@@ -50,7 +50,7 @@ class _Year:
     def __init__(self, search: Search, space: Space, y: int) -> None:
         self.horizon, self.y, self.stage = search.horizon, y, search.horizon.stages[y]
         self.low, self.high = space.low[y], space.high[y]
-        self.cutter = cutter_of(y, self.stage, self.low, self.high)
+        self.subproblem = subproblem_of(y, self.stage, self.low, self.high)
         self.shape = tuple((self.high - self.low + 1).tolist())
         size = int(np.prod(self.shape))
         self.running = np.full(size, self.horizon.least_running_cost(y) / self.horizon.discount[y])
@@ -58,9 +58,9 @@ class _Year:
         self.fixed = over_box(self.horizon.unit_cost[y], self.low, self.high)
         self.known: dict[int, float] = {}
         self.cuts_made = 0
-        for row in sorted(search.pool.of_year[y], key=lambda row: row.bounds != "unserved"):
-            if row.valid:
-                self._apply(row)
+        for cut in sorted(search.pool.of_year[y], key=lambda cut: cut.bounds != "unserved"):
+            if cut.valid:
+                self._apply(cut)
         for exclusion in search.pool.exclusions:
             if exclusion.y == y:
                 self._strike(exclusion)
@@ -78,20 +78,20 @@ class _Year:
     def _count(self, i: int) -> Floats:
         return over_box((np.arange(len(self.low)) == i).astype(float), self.low, self.high)
 
-    def _apply(self, row: Row, at_least: Ints | None = None) -> None:
+    def _apply(self, cut: MasterCut, at_least: Ints | None = None) -> None:
         """Use a valid row on every fleet, or on those with `at_least` so many of each type."""
-        short = row.at_least - over_box(row.weights, self.low, self.high)
+        short = cut.at_least - over_box(cut.weights, self.low, self.high)
         floor = np.maximum(
-            self.low if at_least is None else at_least, np.isin(np.arange(len(self.low)), row.needs)
+            self.low if at_least is None else at_least, np.isin(np.arange(len(self.low)), cut.needs)
         )
         for i in np.flatnonzero(floor > self.low).tolist():
             short[self._count(i) < floor[i]] = -np.inf
-        if row.bounds == "cost":
-            np.maximum(self.running, short + row.per_unserved_mwh * self.unserved_mwh, out=self.running)
-        elif row.bounds == "unserved":
+        if cut.bounds == "cost":
+            np.maximum(self.running, short + cut.per_unserved_mwh * self.unserved_mwh, out=self.running)
+        elif cut.bounds == "unserved":
             np.maximum(self.unserved_mwh, short, out=self.unserved_mwh)
         else:
-            self.running[short > 1e-9 * abs(row.at_least) * isinstance(row.criterion, Measured)] = np.inf
+            self.running[short > 1e-9 * abs(cut.at_least) * isinstance(cut.criterion, Measured)] = np.inf
 
     def _alike(self, counts: Ints, and_fewer: list[int]) -> Flags:
         alike = np.ones(len(self.running), dtype=bool)
@@ -107,28 +107,28 @@ class _Year:
 
     def learn(self, counts: Ints) -> bool:
         """Price a fleet, and take what cuts it gives. False if it was known already."""
-        stage, cutter, place = self.stage, self.cutter, self._place(counts)
+        stage, subproblem, place = self.stage, self.subproblem, self._place(counts)
         if place in self.known:
             return False
         broken = stage.broken(counts, stage.adequacy) or stage.broken(counts, stage.caps)
         self.known[place] = np.inf if broken else stage.running_cost(counts)
-        if (broken or cutter.prices_unserved) and self.cuts_made < _CUTS_FOR_EACH_LIMIT:
+        if (broken or subproblem.prices_unserved) and self.cuts_made < _CUTS_FOR_EACH_LIMIT:
             self.cuts_made += 1
-            for row in cutter.valid(counts, _PROOF_EFFORT):
-                self._apply(row)
+            for cut in subproblem.valid(counts, _PROOF_EFFORT):
+                self._apply(cut)
         for criterion in broken:
-            exclusion, rows = cutter.ruling_out(criterion, counts)
+            exclusion, cuts = subproblem.ruling_out(criterion, counts)
             self._strike(exclusion)
-            for row in rows:
-                self._apply(row)
+            for cut in cuts:
+                self._apply(cut)
         if not broken:
-            if cutter.prices_unserved:  # a smaller fleet leaves at least as much unserved
+            if subproblem.prices_unserved:  # a smaller fleet leaves at least as much unserved
                 smaller = self._alike(counts, stage.fleets.never_raise_risk)
                 self.unserved_mwh[smaller] = np.maximum(
                     self.unserved_mwh[smaller], stage.unserved_mwh(counts) * (1 - 1e-3)
                 )
             prices = stage.shadow_prices(counts)
-            self._apply(cutter.cost(counts, prices)[0])
+            self._apply(subproblem.cost(counts, prices)[0])
             # With all of this fleet's units real, a plane is tighter, but holds only for larger fleets.
-            self._apply(cutter_of(self.y, stage, counts, self.high).cost(counts, prices)[0], counts)
+            self._apply(subproblem_of(self.y, stage, counts, self.high).cost(counts, prices)[0], counts)
         return True

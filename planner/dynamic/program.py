@@ -9,7 +9,7 @@ import numpy as np
 from planner.arrays import Flags, Floats, Ints
 from planner.dynamic.boxes import fleet_at
 from planner.dynamic.transitions import Transition
-from planner.pricing.horizon import Horizon
+from planner.model.horizon import Horizon
 from planner.search.space import Space
 
 MOST_BYTES = 2.5e9
@@ -39,7 +39,7 @@ def estimate(horizon: Horizon, space: Space) -> Size:
         passing: float = fleets[y] * (12 + 6 * int((space.high[y] > space.low[y]).sum()))
         if space.has_budget:
             passing += Transition(space, y).forks(_MOST_FORKS) * (_FORK_WORK + 12 * fleets[y])
-        if not horizon.plain:  # few fleets are priced, but the program runs many times, on kept tables
+        if not horizon.thermal_only:  # few fleets are priced, but the program runs many times, on kept tables
             work, peak = work + _LAZY_PASSES * passing, peak + 40 * fleets[y]
             continue
         pricing, held = stage.fleets.box_work(space.low[y], space.high[y])
@@ -89,7 +89,7 @@ def cheapest_path(horizon: Horizon, space: Space, year_costs: Callable[[int], Fl
     steps = [Transition(space, y) for y in range(len(space.low))]
     value, total, tables = np.zeros(1), horizon.base_cost, []
     for y, step in enumerate(steps):
-        reached = step.reached(value, horizon.pause)
+        reached = step.reached(value, horizon.check_stop)
         value = year_costs(y)
         value += reached
         least = float(value.min())

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.arrays import Flags, Floats, Ints
 from planner.dynamic.boxes import fleet_at, over_box
-from planner.pricing.conditions import Budget, Exclusive, Prerequisite, of_kind
+from planner.model.conditions import Budget, Exclusive, Prerequisite, of_kind
 from planner.search.space import Space
 
 
@@ -21,8 +21,8 @@ class Transition:
         self.most = np.minimum(space.most_added[y], self.high - self.old_low)
         self.budget = next((each for each in of_kind(self.links, Budget) if each.y == y), None)
 
-    def reached(self, value: Floats, pause: Callable[[], None]) -> Floats:
-        parts = self._by_type(value, 0, 0.0, pause)
+    def reached(self, value: Floats, check_stop: Callable[[], None]) -> Floats:
+        parts = self._by_type(value, 0, 0.0, check_stop)
         reached = next(parts, None)
         if reached is None:
             return np.full(math.prod((self.high - self.low + 1).tolist()), np.inf)
@@ -31,14 +31,16 @@ class Transition:
         forbidden = list(self._forbidden())
         return np.where(np.any(forbidden, axis=0), np.inf, reached) if forbidden else reached
 
-    def _by_type(self, value: Floats, i: int, spent: float, pause: Callable[[], None]) -> Iterator[Floats]:
+    def _by_type(
+        self, value: Floats, i: int, spent: float, check_stop: Callable[[], None]
+    ) -> Iterator[Floats]:
         """Limits are per type, so take one axis at a time. A budget forks on what each type leaves of it."""
         if i == len(self.low):
             yield value
             return
-        pause()
+        check_stop()
         for least, most, now_spent in self._ranges(i, spent):
-            yield from self._by_type(self._moved(value, i, least, most), i + 1, now_spent, pause)
+            yield from self._by_type(self._moved(value, i, least, most), i + 1, now_spent, check_stop)
 
     def _ranges(self, i: int, spent: float) -> list[tuple[int, int, float]]:
         """The additions of one type, in ranges that leave the later types the same choices."""

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from planner.arrays import Flags, Floats, Ints
-from planner.pricing.conditions import Budget, Exclusive, Prerequisite, Range, of_kind
-from planner.pricing.criteria import Measured
-from planner.pricing.horizon import Horizon
-from planner.pricing.simulated import planned
+from planner.evaluation.simulated import planned
+from planner.model.conditions import Budget, Exclusive, Prerequisite, Range, of_kind
+from planner.model.criteria import Measured
+from planner.model.horizon import Horizon
 from planner.result import Cell, Result, YearResult
 from planner.search.diagnosis import holding_back
 from planner.search.duals import Duals

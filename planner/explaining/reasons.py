@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from planner.explaining.margins import Margins
 from planner.explaining.replanning import under_other_limits, without_each_type
+from planner.model.horizon import Horizon
 from planner.optimise import optimise
-from planner.pricing.horizon import Horizon
 from planner.problem import Problem
 from planner.result import Cell, Result
 from planner.search.clock import StoppedError
@@ -22,12 +22,12 @@ def with_margins(search: Search, result: Result) -> Result:
     if search.plan is None or not search.horizon.shape[1]:
         return result
     if search.duals is None and not search.clock.is_up:  # enumeration needed no model
-        from planner.cutloop.proposing import CLOSELY, Proposer
+        from planner.benders.upper_bound import CLOSELY, UpperBound
 
         with suppress(StoppedError):
             search.begin("reasons")
             search.settings = replace(search.settings, progress=None)
-            Proposer(search, optimal=search.horizon.plain).relax(CLOSELY)
+            UpperBound(search, optimal=search.horizon.thermal_only).relax(CLOSELY)
     if search.duals is None:
         return result
     margins = Margins(search.horizon, search.plan, search.duals)
@@ -43,7 +43,7 @@ def with_replanning(search: Search, result: Result) -> Result:
         search.clock.check()
         search.begin("explain")
         other = Search(Horizon(changed, search.clock.check), replace(settings, progress=None), search.clock)
-        if not other.horizon.plain:  # only a plain search starts from the rules' plans
+        if not other.horizon.thermal_only:  # only a plain search starts from the rules' plans
             other.rule_costs = {}
         return optimise(other, "optimise", None)
 

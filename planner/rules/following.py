@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from planner.arrays import Flags, Ints
-from planner.pricing.conditions import key_of
-from planner.pricing.evaluator import price
-from planner.pricing.horizon import Horizon
+from planner.evaluation.evaluator import price
+from planner.model.conditions import key_of
+from planner.model.horizon import Horizon
 from planner.result import Failure, Result
 from planner.rules.greedy import add_until_met
+from planner.rules.headroom import Headroom
 from planner.rules.reserve import add_to_reserve
-from planner.rules.room import Room
 from planner.rules.rule import Rule
 from planner.search.diagnosis import failure, holding_back
 from planner.search.space import allowed_space
@@ -43,7 +43,7 @@ def _year_by_year(horizon: Horizon, rule: Rule) -> Iterator[tuple[Ints, Failure 
     space, usable = allowed_space(horizon), usable_types(horizon, rule)
     counts, has_failed = np.zeros(horizon.shape[1], dtype=np.int64), False
     for y, stage in enumerate(horizon.stages):
-        room = Room(horizon, space, y, counts, usable)
+        room = Headroom(horizon, space, y, counts, usable)
         counts = room.start.clip(0)
         if rule.reserve:
             unmet = add_to_reserve(horizon, y, rule.reserve, counts, room)

@@ -3,25 +3,25 @@
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.pricing.criteria import Criterion, Ratio
-from planner.pricing.horizon import Horizon
-from planner.pricing.stage import Stage
-from planner.rules.outlook import STRIDE, Outlook
-from planner.rules.room import Room
+from planner.model.criteria import Criterion, Ratio
+from planner.model.horizon import Horizon
+from planner.model.stage import Stage
+from planner.rules.headroom import Headroom
+from planner.rules.marginal_gain import STRIDE, MarginalGain
 from planner.rules.rule import Unmet, cheapest
 
 _LEAST_HELP = 1e-4  # of a risk index, or of the largest gain of any type
 _SKIP = 32  # units that are looked at in one step
 
 
-def add_until_met(horizon: Horizon, y: int, counts: Ints, room: Room, has_failed: bool) -> Unmet | None:
+def add_until_met(horizon: Horizon, y: int, counts: Ints, room: Headroom, has_failed: bool) -> Unmet | None:
     """Once a rule `has_failed`, a year with nothing left to add is not judged again."""
-    if horizon.stages[y].fleets.plain:
+    if horizon.stages[y].fleets.thermal_only:
         return _one_at_a_time(horizon, y, counts, room)
     return _in_strides(horizon, y, counts, room, has_failed)
 
 
-def _one_at_a_time(horizon: Horizon, y: int, counts: Ints, room: Room) -> Unmet | None:
+def _one_at_a_time(horizon: Horizon, y: int, counts: Ints, room: Headroom) -> Unmet | None:
     stage = horizon.stages[y]
     working = np.array([unit.available_mw > 0 for unit in stage.types], dtype=bool)
     while True:
@@ -36,12 +36,12 @@ def _one_at_a_time(horizon: Horizon, y: int, counts: Ints, room: Room) -> Unmet 
         choices = (counts < room.most(counts)) & helps
         if not choices.any():
             return Unmet.of(stage, broken[0], counts)
-        room.add(counts, cheapest(room, Outlook(horizon, y), counts, choices))
+        room.add(counts, cheapest(room, MarginalGain(horizon, y), counts, choices))
 
 
 def _skip_ahead(stage: Stage, counts: Ints, most: Ints) -> None:
     """With one type, pass in one step over the numbers that fail a risk limit."""
-    stage.pause()
+    stage.check_stop()
     for i in np.flatnonzero(counts < most):
         if stage.types[i].available_mw and stage.broken(counts, stage.limits):
             values = stage.fleets.box(counts, np.maximum(counts, np.minimum(most, counts + _SKIP)))
@@ -49,16 +49,16 @@ def _skip_ahead(stage: Stage, counts: Ints, most: Ints) -> None:
             counts[i] += (values[1:, :-1] > ceilings[:, None]).any(axis=0).sum()
 
 
-def _in_strides(horizon: Horizon, y: int, counts: Ints, room: Room, has_failed: bool) -> Unmet | None:
+def _in_strides(horizon: Horizon, y: int, counts: Ints, room: Headroom, has_failed: bool) -> Unmet | None:
     """Mend one criterion at a time. Far from a limit, several units of a type are added together."""
-    stage, outlook = horizon.stages[y], Outlook(horizon, y)
-    while failing := _first_failing(stage, counts, outlook):
+    stage, marginal = horizon.stages[y], MarginalGain(horizon, y)
+    while failing := _first_failing(stage, counts, marginal):
         (criterion, short, gains), most = failing, room.most(counts)
         choices = (counts < most) & (gains > _LEAST_HELP * gains.max(initial=0))
         if not choices.any():
             return Unmet.of(stage, criterion, counts)
         # Wind and solar add far less firm capacity than energy, so a limit is mended by what counts for it.
-        i = cheapest(room, outlook, counts, choices, None if isinstance(criterion, Ratio) else gains)
+        i = cheapest(room, marginal, counts, choices, None if isinstance(criterion, Ratio) else gains)
         stride = min(0.7 * short / gains[i], STRIDE * stage.load.peak_mw / horizon.size_mw[i])
         stride = 0.9 * short / gains[i] if room.is_single else stride
         room.add(counts, i, int(np.clip(stride, 1, most[i] - counts[i])))
@@ -67,11 +67,13 @@ def _in_strides(horizon: Horizon, y: int, counts: Ints, room: Room, has_failed: 
     return None
 
 
-def _first_failing(stage: Stage, counts: Ints, outlook: Outlook) -> tuple[Criterion, float, Floats] | None:
+def _first_failing(
+    stage: Stage, counts: Ints, marginal: MarginalGain
+) -> tuple[Criterion, float, Floats] | None:
     for margin in stage.margins:
         if not (ratio := margin.tangent(counts)).holds(counts):
             return margin, ratio.at_least - float(ratio.weights @ counts), ratio.weights
     for criterion in (*stage.risks, *stage.caps):
-        if found := outlook.shortfall(criterion, counts):
+        if found := marginal.shortfall(criterion, counts):
             return criterion, *found
     return None

@@ -5,15 +5,15 @@ from functools import partial
 import numpy as np
 
 from planner.arrays import Ints
-from planner.pricing.horizon import Horizon
+from planner.model.horizon import Horizon
 from planner.problem import ReserveRule
-from planner.rules.outlook import Outlook
-from planner.rules.room import Room
+from planner.rules.headroom import Headroom
+from planner.rules.marginal_gain import MarginalGain
 from planner.rules.rule import Unmet, cheapest, expected_mw
 
 
-def add_to_reserve(horizon: Horizon, y: int, rule: ReserveRule, counts: Ints, room: Room) -> Unmet | None:
-    stage, outlook = horizon.stages[y], Outlook(horizon, y)
+def add_to_reserve(horizon: Horizon, y: int, rule: ReserveRule, counts: Ints, room: Headroom) -> Unmet | None:
+    stage, marginal = horizon.stages[y], MarginalGain(horizon, y)
     peak = stage.load.peak_mw
     units = [*stage.existing, *stage.types]
     each = np.array([expected_mw(u) if u.profile is not None else u.capacity_mw for u in units], dtype=float)
@@ -23,7 +23,7 @@ def add_to_reserve(horizon: Horizon, y: int, rule: ReserveRule, counts: Ints, ro
     )
     standing = np.array([unit.count for unit in stage.existing], dtype=np.int64)
     while True:
-        stage.pause()
+        stage.check_stop()
         numbers = np.append(standing, counts)
         capacity = float(each @ numbers)
         largest = 0.0 if rule.kind == "peak" else float(whole[numbers > 0].max(initial=0))
@@ -33,4 +33,4 @@ def add_to_reserve(horizon: Horizon, y: int, rule: ReserveRule, counts: Ints, ro
         choices = (counts < room.most(counts)) & (each[len(standing) :] > 0)
         if not choices.any():
             return Unmet("the reserve margin", needed / peak - 1, False, partial(float, capacity / peak - 1))
-        room.add(counts, cheapest(room, outlook, counts, choices))
+        room.add(counts, cheapest(room, marginal, counts, choices))

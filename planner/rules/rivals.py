@@ -10,16 +10,16 @@ from planner.rules.following import follow, follow_while_adequate, rule_result, 
 from planner.rules.rule import Rule, all_rules
 from planner.search.state import Search
 
-Floor = Callable[[Flags], float]  # under the cost of any plan that builds only these types by choice
+CostBound = Callable[[Flags], float]  # under the cost of any plan that builds only these types by choice
 
 
-def try_rules(search: Search, results: list[Result] | None, floor: Floor | None = None) -> None:
+def try_rules(search: Search, results: list[Result] | None, bound: CostBound | None = None) -> None:
     """If `results` is a list, every rule's result is added to it. Otherwise only the cheapest matters."""
     if search.rule_costs is not None:
         return
     search.begin("rules")
     rules = all_rules(search.horizon.problem)
-    search.rule_costs = _cheapest(search, rules, floor) if results is None else _all(search, rules, results)
+    search.rule_costs = _cheapest(search, rules, bound) if results is None else _all(search, rules, results)
     search.log("rules")
 
 
@@ -33,13 +33,13 @@ def _all(search: Search, rules: list[Rule], results: list[Result]) -> dict[str, 
     return costs
 
 
-def _cheapest(search: Search, rules: list[Rule], floor: Floor | None) -> dict[str, float]:
+def _cheapest(search: Search, rules: list[Rule], bound: CostBound | None) -> dict[str, float]:
     """A rule of one type is passed over if no plan of that type could beat the rules that use them all."""
     costs = _offered(search, [rule for rule in rules if not rule.candidate])
     to_beat = min(costs.values(), default=math.inf)
     single = [rule for rule in rules if rule.candidate]
     costs |= _offered(
-        search, [rule for rule in single if not floor or floor(usable_types(search.horizon, rule)) < to_beat]
+        search, [rule for rule in single if not bound or bound(usable_types(search.horizon, rule)) < to_beat]
     )
     return {rule.label: costs[rule.label] for rule in rules if rule.label in costs}
 

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from planner.arrays import Flags, Floats, Ints
-from planner.pricing.criteria import Criterion, Ratio
-from planner.pricing.stage import Stage
+from planner.model.criteria import Criterion, Ratio
+from planner.model.stage import Stage
 from planner.problem import Problem, ReserveRule
-from planner.rules.outlook import Outlook
-from planner.rules.room import Room
+from planner.rules.headroom import Headroom
+from planner.rules.marginal_gain import MarginalGain
 from reliability import Unit
 
 
@@ -62,17 +62,19 @@ def expected_mw(unit: Unit) -> float:
     return unit.available_mw * (1.0 if unit.profile is None else float(unit.profile.mean()))
 
 
-def cheapest(room: Room, outlook: Outlook, counts: Ints, choices: Flags, gains: Floats | None = None) -> int:
+def cheapest(
+    room: Headroom, marginal: MarginalGain, counts: Ints, choices: Flags, gains: Floats | None = None
+) -> int:
     """The type that raises the year's whole cost least for what it gains: by default, its expected MW.
 
     A type that would break a margin or share that now holds is the last resort.
     """
     if choices.sum() == 1:
         return int(choices.argmax())
-    stage, harmless = outlook.stage, choices.copy()
+    stage, harmless = marginal.stage, choices.copy()
     for ratio in stage.ratios:
         if ratio.holds(counts):
             harmless &= ratio.weights @ counts + ratio.weights >= ratio.at_least
     gains = np.array([expected_mw(unit) for unit in stage.types]) if gains is None else gains
-    rise = (room.cost_of_one_more(counts) + outlook.running_rise(counts)) / np.maximum(gains, 1e-12)
+    rise = (room.cost_of_one_more(counts) + marginal.running_rise(counts)) / np.maximum(gains, 1e-12)
     return int(np.where(harmless if harmless.any() else choices, rise, np.inf).argmin())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from planner.arrays import Flags, Ints
-from planner.pricing.conditions import (
+from planner.model.conditions import (
     UNLIMITED,
     Budget,
     Condition,
@@ -15,8 +15,8 @@ from planner.pricing.conditions import (
     key_of,
     of_kind,
 )
-from planner.pricing.criteria import Criterion, Ratio
-from planner.pricing.horizon import Horizon
+from planner.model.criteria import Criterion, Ratio
+from planner.model.horizon import Horizon
 from planner.result import Failure
 from planner.search.space import Space, allowed_space
 

@@ -7,37 +7,37 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Floats
-from planner.pricing.criteria import Criterion
-from planner.search.pool import Row
+from planner.model.criteria import Criterion
+from planner.search.cut_pool import MasterCut
 
 
 @dataclass(frozen=True, eq=False)
 class Duals:
     """All are in the money of their own year.
 
-    `rows` has what one more of each binding cut's right side would cost, and `budget[year]` what one more
+    `cuts` has what one more of each binding cut's right side would cost, and `budget[year]` what one more
     unit of capital would save.
     """
 
-    rows: Mapping[Row, float]
+    cuts: Mapping[MasterCut, float]
     budget: Floats
 
     @classmethod
     def mean(cls, rounds: Sequence["Duals"]) -> "Duals":
         """One round's prices sit on a corner of the cuts; several rounds even that out."""
-        rows: dict[Row, float] = defaultdict(float)
+        cuts: dict[MasterCut, float] = defaultdict(float)
         for each in rounds:
-            for row, price in each.rows.items():
-                rows[row] += price / len(rounds)
-        return cls(rows, np.mean([each.budget for each in rounds], axis=0))
+            for cut, price in each.cuts.items():
+                cuts[cut] += price / len(rounds)
+        return cls(cuts, np.mean([each.budget for each in rounds], axis=0))
 
     def of_criterion(self, y: int, criterion: Criterion) -> float:
-        return sum(price for row, price in self.rows.items() if row.y == y and row.criterion is criterion)
+        return sum(price for cut, price in self.cuts.items() if cut.y == y and cut.criterion is criterion)
 
     def worth(self, shape: tuple[int, int], firm: bool) -> Floats:
         """[year, type]: what one more unit is worth as `firm` capacity, or else in all other ways."""
         worth = np.zeros(shape)
-        for row, price in self.rows.items():
-            if firm == bool(row.criterion and row.criterion.asks_for_capacity):
-                worth[row.y] += price * row.weights
+        for cut, price in self.cuts.items():
+            if firm == bool(cut.criterion and cut.criterion.asks_for_capacity):
+                worth[cut.y] += price * cut.weights
         return worth

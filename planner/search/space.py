@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.arrays import Flags, Floats, Ints
-from planner.pricing.choices import Choices
-from planner.pricing.conditions import (
+from planner.model.choices import Choices
+from planner.model.conditions import (
     UNLIMITED,
     Budget,
     Condition,
@@ -18,7 +18,7 @@ from planner.pricing.conditions import (
     Range,
     of_kind,
 )
-from planner.pricing.horizon import Horizon
+from planner.model.horizon import Horizon
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,7 @@ class Space:
 
 def with_assumed_caps(horizon: Horizon, space: Space, around: Floats | Ints | None = None) -> Space:
     """The space with an ample cap wherever it has none. No bound may rest on that without saying so."""
-    caps = np.array([stage.ample for stage in horizon.stages])
+    caps = np.array([stage.assumed_caps for stage in horizon.stages])
     caps = np.maximum(caps.reshape(horizon.shape), np.where(space.open_ended, space.low, space.high))
     if around is not None:
         caps = np.maximum(caps, np.ceil(1.5 * around).astype(np.int64))
@@ -148,13 +148,13 @@ def _enough(horizon: Horizon, space: Space, i: int) -> Ints | int:
     caps, alone = [], np.arange(horizon.shape[1]) == i
     is_needed = any(each.needed == i for each in of_kind(space.links, Prerequisite))
     for y, stage in enumerate(horizon.stages):
-        most = int(stage.ample[i])
+        most = int(stage.assumed_caps[i])
         values = stage.fleets.box(alone * 0, alone * (most + 1))
         good = -np.diff(values[0]) * horizon.discount[y] <= horizon.unit_cost[y, i]
         for each, measured in zip(stage.limits, values[1:], strict=True):
             good &= measured[:-1] <= each.limit.at_most
         for ratio in stage.ratios:
-            if ratio.is_floor:
+            if ratio.is_minimum:
                 good &= ratio.weights[i] * np.arange(most + 1) >= ratio.at_least
         if not good.any() or horizon.unit_cost[y, i] < 0:
             return UNLIMITED
@@ -168,4 +168,8 @@ def _surplus_is_harmless(horizon: Horizon, space: Space, i: int) -> bool:
     """Whether removing spare units of a type can break nothing, whatever else is built."""
     ratios = [ratio for stage in horizon.stages for ratio in stage.ratios]
     is_free = not space.least_added[:, i].any()
-    return horizon.plain and is_free and all(ratio.is_floor or ratio.weights[i] <= 0 for ratio in ratios)
+    return (
+        horizon.thermal_only
+        and is_free
+        and all(ratio.is_minimum or ratio.weights[i] <= 0 for ratio in ratios)
+    )

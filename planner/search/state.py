@@ -5,14 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from planner.arrays import Ints
-from planner.pricing.horizon import Horizon
+from planner.model.horizon import Horizon
 from planner.problem import PlanningError
 from planner.result import OPTIMAL_GAP, Iteration
 from planner.search.clock import Clock
-from planner.search.cutting import cutter_of
+from planner.search.cut_pool import CutPool, MasterCut
 from planner.search.duals import Duals
-from planner.search.pool import Pool, Row
 from planner.search.space import Space
+from planner.search.subproblem import subproblem_of
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Search:
         self.last_offer: Ints | None = None
         self.cost = math.inf
         self.bound = -math.inf
-        self.pool = Pool(horizon.shape[0])
+        self.pool = CutPool(horizon.shape[0])
         self.duals: Duals | None = None
         self.history: list[Iteration] = []
         self.rule_costs: dict[str, float] | None = None  # once every rule has been tried
@@ -52,16 +52,22 @@ class Search:
     def open(self, space: Space) -> None:
         """Start on the whole space. Margins and shares are linear, so they are cuts as they stand."""
         stages, self.space = self.horizon.stages, space
-        self.cutters = [cutter_of(y, stage, space.low[y], space.high[y]) for y, stage in enumerate(stages)]
+        self.subproblems = [
+            subproblem_of(y, stage, space.low[y], space.high[y]) for y, stage in enumerate(stages)
+        ]
         self.pool.add(
-            [Row(y, r.weights, r.at_least, True, criterion=r) for y, s in enumerate(stages) for r in s.ratios]
+            [
+                MasterCut(y, r.weights, r.at_least, True, criterion=r)
+                for y, s in enumerate(stages)
+                for r in s.ratios
+            ]
         )
 
     def narrow(self, space: Space) -> None:
         """Go on within a part of the space that is proven to hold an optimal plan."""
         self.space = space
-        for cutter, low, high in zip(self.cutters, space.low, space.high, strict=True):
-            cutter.low, cutter.high = low, high
+        for subproblem, low, high in zip(self.subproblems, space.low, space.high, strict=True):
+            subproblem.low, subproblem.high = low, high
 
     @property
     def scale(self) -> float:

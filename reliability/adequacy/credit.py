@@ -2,18 +2,18 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 from reliability.adequacy.curves import DAYS, ENERGY, HOURS
-from reliability.adequacy.reserves import at_mean_availability
 from reliability.adequacy.residual import Residual
+from reliability.copt.convolution import kernel_of
+from reliability.copt.distribution import CapacityDistribution, copt_of
+from reliability.copt.mw_steps import choose_step, fits_grid, grid_length
 from reliability.evaluation import prepare, risk
-from reliability.grid import choose_step, fits_grid, grid_length, kernel_of
-from reliability.load import Load
-from reliability.periods import Period
-from reliability.units import Unit
-from reliability.window import Window, capacity_window
+from reliability.system.availability import DayClass, at_mean_availability, varies
+from reliability.system.load import Load
+from reliability.system.units import Unit
 
 _CURVES = {"lole_days": DAYS, "lole_hours": HOURS, "eens_mwh": ENERGY}
 _STEPS, _MOST_POINTS = 200, 200_000  # of the grid: to the added unit, and in all
@@ -66,7 +66,7 @@ class _Base:
         self.span = math.ceil(most_mw / step_mw)
         self.sketchy = sum(load.year_hours) * len(load.uncertainty.factors) > _LONG_SERIES
         self.fleet = fleet
-        self._windows: dict[tuple[int, int], Window] = {}
+        self._copts: dict[Hashable, CapacityDistribution] = {}
         self.left = self._residual(fleet)
         self.before = float(self.left.lost(None, self.span, curve))
 
@@ -77,17 +77,17 @@ class _Base:
             units, self.load, self.step_mw, extra_mw, self._capacity, 2 * extra_mw, own_risk_only=True
         )
 
-    def _capacity(self, parts: Sequence[Period], length: int) -> list[Window]:
-        for part in parts:
-            if (part.week, part.month) not in self._windows:
-                rows = [part.in_service(unit) for unit in self.fleet if unit.dispatchable]
+    def _capacity(self, day_classes: Sequence[DayClass], length: int) -> list[CapacityDistribution]:
+        for day_class in day_classes:
+            if day_class.key not in self._copts:
+                rows = [day_class.in_service(unit) for unit in self.fleet if unit.dispatchable]
                 top = grid_length(self.load.top_mw, self.step_mw) + self.span
-                self._windows[part.week, part.month] = capacity_window(rows, self.step_mw, top)
-        return [self._windows[part.week, part.month].below(length) for part in parts]
+                self._copts[day_class.key] = copt_of(rows, self.step_mw, top)
+        return [self._copts[day_class.key].below(length) for day_class in day_classes]
 
     def credit_mw(self, addition: Unit) -> float | None:
         one, left = replace(addition, count=1), self.left
-        if not one.dispatchable or one.maintenance or one.varies_by_month:
+        if not one.dispatchable or one.maintenance or varies(one):
             grown = [
                 replace(u, count=u.count + 1) if u.name == one.name and not u.dispatchable else u
                 for u in self.fleet
@@ -96,9 +96,10 @@ class _Base:
             left = self._residual([*grown, one] if is_new else grown)
         capacity = left.capacity
         if one.dispatchable:
-            pairs = zip(capacity, left.periods, strict=True)
+            pairs = zip(capacity, left.day_classes, strict=True)
             capacity = [
-                w.plus(kernel_of(part.in_service(one), self.step_mw), 1, left.length) for w, part in pairs
+                w.plus(kernel_of(day_class.in_service(one), self.step_mw), 1, left.length)
+                for w, day_class in pairs
             ]
 
         def risk_with(steps: int) -> float:

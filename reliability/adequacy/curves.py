@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from reliability.arrays import Floats
-from reliability.load import Load, daily_peaks
-from reliability.periods import Period, hourly_mw
-from reliability.shapes import Levels
-from reliability.units import Unit
+from reliability.system.availability import DayClass, hourly_mw
+from reliability.system.load import Load, daily_peaks
+from reliability.system.shapes import Levels
+from reliability.system.units import Unit
 
 DAYS, HOURS, ENERGY = 0, 1, 2
 
@@ -29,14 +29,14 @@ def net_load(units: Sequence[Unit], load: Load) -> Floats:
 def series_curves(
     mw: Floats,
     time: Floats,
-    parts: Sequence[Period],
+    day_classes: Sequence[DayClass],
     within: slice,
     step_mw: float,
     length: int,
     floor_mw: float = -np.inf,
     with_days: bool = True,
 ) -> Floats:
-    """[period, curve, level] of the loads `mw[step, hour]`, each of which lasts `time[step]`.
+    """[class, curve, level] of the loads `mw[step, hour]`, each of which lasts `time[step]`.
 
     The loads are for the hours `within` the whole series. Those up to `floor_mw` are left out.
     """
@@ -50,7 +50,7 @@ def series_curves(
         lasts = float(time[0]) if len(time) == 1 else time.repeat(values.shape[1])
         return Levels(values.ravel(), lasts).tail(step_mw, length)
 
-    loads = [mw[:, part.where(within)] for part in parts]
+    loads = [mw[:, day_class.where(within)] for day_class in day_classes]
     peaks = [daily_peaks(each) if each.size and with_days else np.zeros(0) for each in loads]
     return np.array([[tail(own)[0], *tail(each)] for own, each in zip(peaks, loads, strict=True)])
 

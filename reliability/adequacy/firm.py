@@ -16,11 +16,11 @@ from functools import cached_property
 import numpy as np
 
 from reliability.arrays import Floats, Ints
-from reliability.load import Load
+from reliability.copt.distribution import risk_slope_mw
 from reliability.measures import Plane
-from reliability.periods import hourly_mw
-from reliability.units import Unit
-from reliability.window import fold_mw
+from reliability.system.availability import hourly_mw
+from reliability.system.load import Load
+from reliability.system.units import Unit
 
 
 def is_credited(unit: Unit) -> bool:
@@ -39,8 +39,8 @@ class FirmCapacity:
         self.is_linear = not any(map(is_credited, types))
 
     @cached_property
-    def _fold_mw(self) -> float:
-        return fold_mw(self.usual, self.load)
+    def _risk_slope_mw(self) -> float:
+        return risk_slope_mw(self.usual, self.load)
 
     def tangent(self, point: Floats | Ints) -> Plane:
         """A plane that gives the firm MW at the point, and no less than it anywhere else."""
@@ -79,9 +79,9 @@ class FirmCapacity:
             need_mw[days] = run_mw[days]
             relief_mw[:, days] = stored_mw[:, days] + offered_mw[:, days[:, None], hours].mean(axis=2)
 
-        weights = np.exp((need_mw - need_mw.max()) / self._fold_mw)
+        weights = np.exp((need_mw - need_mw.max()) / self._risk_slope_mw)
         return float(
-            need_mw.max() + self._fold_mw * np.log(weights.sum())
+            need_mw.max() + self._risk_slope_mw * np.log(weights.sum())
         ), relief_mw @ weights / weights.sum()
 
 

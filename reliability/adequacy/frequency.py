@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from reliability.adequacy.residual import Residual
-from reliability.adequacy.table import capacity_flows, without_repair_time
 from reliability.arrays import Floats, Ints, summed
-from reliability.grid import chance_below, points_below
-from reliability.load import Load, daily_peaks
-from reliability.periods import period_of_hour
-from reliability.units import Unit
+from reliability.copt.convolution import chance_below
+from reliability.copt.mw_steps import points_below
+from reliability.copt.table import capacity_flows, without_repair_time
+from reliability.system.availability import class_of_hour
+from reliability.system.load import Load, daily_peaks
+from reliability.system.units import Unit
 
 
 def frequency_obstacle(units: Sequence[Unit], load: Load) -> str | None:
@@ -37,19 +38,22 @@ class HourlyRisk:
 
     @cached_property
     def _chance_below(self) -> Floats:
-        """[period, level]."""
-        return chance_below(np.array([window.dense(self.left.length) for window in self.left.capacity]))
+        """[class, level]."""
+        return chance_below(np.array([copt.dense(self.left.length) for copt in self.left.capacity]))
 
     @cached_property
     def _cells(self) -> list[tuple[Floats | float, Ints]]:
         """For each state of the stores: its chance, and where each [step, hour] lies in a table by level."""
         left = self.left
         assert left.net_mw is not None
-        first = period_of_hour(left.periods, left.net_mw.shape[1]) * (left.length + 1)
+        first = class_of_hour(left.day_classes, left.net_mw.shape[1]) * (left.length + 1)
         points = points_below(left.net_mw, left.step_mw)
         return (
-            [(chance, first + needs) for chance, needs in left.reserves.hourly_needs(points)]
-            if left.reserves
+            [
+                (chance, first + saving_level)
+                for chance, saving_level in left.storage.hourly_saving_levels(points)
+            ]
+            if left.storage
             else [(1.0, first + points)]
         )
 
@@ -63,8 +67,8 @@ class HourlyRisk:
         left, load = self.left, self.load
         rows = [unit for unit in left.units if unit.dispatchable]
         flows = [
-            capacity_flows([part.in_service(u) for u in rows], left.step_mw, left.length)
-            for part in left.periods
+            capacity_flows([day_class.in_service(u) for u in rows], left.step_mw, left.length)
+            for day_class in left.day_classes
         ]
         failing = chance_below(
             np.array([np.pad(up - down, (0, left.length - len(up))) for _, up, down in flows])

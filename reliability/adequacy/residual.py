@@ -8,19 +8,19 @@ import numpy as np
 
 from reliability.adequacy.curves import net_load, series_curves, shape_curves
 from reliability.adequacy.rationing import Sets, rationed_loss
-from reliability.adequacy.reserves import Reserves
 from reliability.adequacy.shaving import shaved, with_unit
+from reliability.adequacy.storage import StorageAdequacy
 from reliability.arrays import Floats, summed
-from reliability.grid import grid_length
-from reliability.load import Load
-from reliability.outcomes import water_outcomes
-from reliability.periods import Period, periods
-from reliability.units import Unit
-from reliability.window import Window, capacity_window, deviation_mw
+from reliability.copt.distribution import CapacityDistribution, copt_of, deviation_mw
+from reliability.copt.mw_steps import grid_length
+from reliability.system.availability import DayClass, classes_of_days
+from reliability.system.load import Load
+from reliability.system.outcomes import water_outcomes
+from reliability.system.units import Unit
 
 
 @dataclass(frozen=True, eq=False)
-class Spell:
+class HydroYear:
     """The hours `within` which one set of energy limits holds: a weather year, in one water outcome.
 
     Where nothing has a limit, one spell covers all the weather years. `weight` is that of its every hour.
@@ -39,13 +39,13 @@ class Spell:
         return [unit for unit in self.limited if unit.rationed]
 
 
-def spells(units: Sequence[Unit], load: Load) -> Iterator[Spell]:
+def hydro_years(units: Sequence[Unit], load: Load) -> Iterator[HydroYear]:
     years = load.weather_years
     for chance, limited in water_outcomes(units):
         if limited and not load.hours:
             raise ValueError(f"the energy limit of {limited[0].name!r} needs hourly load or a duration curve")
         for within in years if limited else [slice(None)]:
-            yield Spell(chance / len(years), within, limited)
+            yield HydroYear(chance / len(years), within, limited)
 
 
 def limit_mwh(unit: Unit) -> float:
@@ -56,7 +56,7 @@ def limit_mwh(unit: Unit) -> float:
 class Residual:
     """What a fleet's dispatchable units must serve, tabulated on the grid.
 
-    `curves[period, DAYS | HOURS | ENERGY, i]` is what is lost in a year with i steps of their capacity,
+    `curves[class, DAYS | HOURS | ENERGY, i]` is what is lost in a year with i steps of their capacity,
     before any rationed unit has run. `extra_mw` is a flat load on top. With stores, the curves are worked
     out most closely for the fleet's own capacity, with up to `reach_mw` more. `net_mw`, and a way to
     find that capacity for given periods and a length, may be supplied where they are known already. If the
@@ -69,68 +69,79 @@ class Residual:
         load: Load,
         step_mw: float,
         extra_mw: float = 0.0,
-        capacity: Callable[[Sequence[Period], int], list[Window]] | None = None,
+        capacity: Callable[[Sequence[DayClass], int], list[CapacityDistribution]] | None = None,
         reach_mw: float = 0.0,
         net_mw: Floats | None = None,
         own_risk_only: bool = False,
     ) -> None:
         self.units, self.load, self.step_mw, self.extra_mw = units, load, step_mw, extra_mw
-        self.periods: list[Period] = periods(units, load)
+        self.day_classes: list[DayClass] = classes_of_days(units, load)
         self.net_mw = net_mw
         if net_mw is None and (load.series_mw is not None or not all(unit.on_grid for unit in units)):
             self.net_mw = net_load(units, load) + extra_mw
         top_mw = load.top_mw + extra_mw if self.net_mw is None else float(self.net_mw.max())
         self.length = grid_length(top_mw, step_mw)
         if capacity is not None:
-            self.capacity = capacity(self.periods, self.length)
+            self.capacity = capacity(self.day_classes, self.length)
         self._floor_mw = -np.inf
         if own_risk_only and not any(unit.shaves_peaks for unit in units):
-            self._floor_mw = min(window.start for window in self.capacity) * step_mw
-        self.reserves = self._reserves(reach_mw)
-        self.spells = list(spells(units, load))
+            self._floor_mw = min(copt.start for copt in self.capacity) * step_mw
+        self.storage = self._storage(reach_mw)
+        self.hydro_years = list(hydro_years(units, load))
         weights = np.array(load.uncertainty.weights)
         self.shaved = [
-            shaved(partial(self._tabulate, spell.within), weights, spell.dams, self.periods, step_mw)[0]
-            for spell in self.spells
+            shaved(
+                partial(self._tabulate, hydro_year.within),
+                weights,
+                hydro_year.dams,
+                self.day_classes,
+                step_mw,
+            )[0]
+            for hydro_year in self.hydro_years
         ]
 
     @cached_property
-    def capacity(self) -> list[Window]:
+    def capacity(self) -> list[CapacityDistribution]:
         """That of the dispatchable units, in each period."""
         rows = [unit for unit in self.units if unit.dispatchable]
         return [
-            capacity_window(map(part.in_service, rows), self.step_mw, self.length) for part in self.periods
+            copt_of(map(day_class.in_service, rows), self.step_mw, self.length)
+            for day_class in self.day_classes
         ]
 
     @cached_property
     def curves(self) -> Floats:
-        return summed(s.weight * curves for s, curves in zip(self.spells, self.shaved, strict=True))
+        return summed(s.weight * curves for s, curves in zip(self.hydro_years, self.shaved, strict=True))
 
     def lost(
-        self, capacity: Sequence[Window] | None = None, firm_steps: int = 0, curve: int | slice = slice(None)
+        self,
+        capacity: Sequence[CapacityDistribution] | None = None,
+        firm_steps: int = 0,
+        curve: int | slice = slice(None),
     ) -> Floats:
         """Days, hours and energy lost with this capacity in each period, plus some that never fails."""
-        windows = self.capacity if capacity is None else capacity
+        copts = self.capacity if capacity is None else capacity
 
         def expected(curves: Floats) -> Floats:
-            return summed(w.expect(each, firm_steps) for w, each in zip(windows, curves, strict=True))
+            return summed(w.expect(each, firm_steps) for w, each in zip(copts, curves, strict=True))
 
-        if not any(spell.rationed for spell in self.spells):
+        if not any(hydro_year.rationed for hydro_year in self.hydro_years):
             return expected(self.curves[:, curve])
         return summed(
-            spell.weight * rationed_loss(expected(curves), sets, np.array([*map(limit_mwh, spell.rationed)]))
-            for spell, (sets, curves) in zip(self.spells, self._by_set, strict=True)
+            hydro_year.weight
+            * rationed_loss(expected(curves), sets, np.array([*map(limit_mwh, hydro_year.rationed)]))
+            for hydro_year, (sets, curves) in zip(self.hydro_years, self._by_set, strict=True)
         )[curve]
 
     @cached_property
     def _by_set(self) -> list[tuple[Sets, Floats]]:
-        """For each spell: the sets of rationed rows, and [period, set, curve, level] with each running."""
+        """For each spell: the sets of rationed rows, and [class, set, curve, level] with each running."""
         found = []
-        for spell, curves in zip(self.spells, self.shaved, strict=True):
-            rows = spell.rationed
+        for hydro_year, curves in zip(self.hydro_years, self.shaved, strict=True):
+            rows = hydro_year.rationed
             sets, tables = Sets.of([limit_mwh(row) / (row.count * row.capacity_mw) for row in rows]), [curves]
             for parent, added in zip(sets.parent[1:], sets.added[1:], strict=True):
-                tables.append(with_unit(tables[parent], rows[added], self.periods, self.step_mw))
+                tables.append(with_unit(tables[parent], rows[added], self.day_classes, self.step_mw))
             found.append((sets, np.stack(tables, axis=1)))
         return found
 
@@ -138,21 +149,23 @@ class Residual:
         if self.net_mw is None:
             return shape_curves(self.load, steps, chances, self.extra_mw, self.step_mw, self.length)
         mw = self.net_mw[steps, within]
-        curves = series_curves(mw, chances, self.periods, within, self.step_mw, self.length, self._floor_mw)
-        return self.reserves.relieve(curves, steps, chances, within) if self.reserves else curves
+        curves = series_curves(
+            mw, chances, self.day_classes, within, self.step_mw, self.length, self._floor_mw
+        )
+        return self.storage.relieve(curves, steps, chances, within) if self.storage else curves
 
-    def _reserves(self, reach_mw: float) -> Reserves | None:
+    def _storage(self, reach_mw: float) -> StorageAdequacy | None:
         stores = [unit for unit in self.units if unit.storage and unit.count]
         if not stores or self.net_mw is None:
             return None
         on_grid = [unit for unit in self.units if unit.on_grid]
         reach_mw += sum(u.capacity_mw * u.count for u in on_grid if u.energy_limit)  # if their energy lasts
-        likely = [window.smeared(int(np.ceil(reach_mw / self.step_mw))) for window in self.capacity]
-        return Reserves(
+        likely = [copt.smeared(int(np.ceil(reach_mw / self.step_mw))) for copt in self.capacity]
+        return StorageAdequacy(
             stores,
             self.load,
             self.net_mw,
-            self.periods,
+            self.day_classes,
             likely,
             deviation_mw(on_grid),
             self.step_mw,

@@ -7,16 +7,16 @@ import numpy as np
 
 from reliability.adequacy.curves import ENERGY
 from reliability.arrays import Floats
-from reliability.grid import fold, kernel_of
-from reliability.periods import Period
-from reliability.units import Unit
+from reliability.copt.convolution import convolve_back, kernel_of
+from reliability.system.availability import DayClass
+from reliability.system.units import Unit
 
 
 def shaved(
     curves_of: Callable[[slice, Floats], Floats],
     weights: Floats,
     dams: Sequence[Unit],
-    parts: Sequence[Period],
+    day_classes: Sequence[DayClass],
     step_mw: float,
 ) -> tuple[Floats, dict[str, float]]:
     """One weather year's expected curves after the dams, and what each dam makes.
@@ -31,24 +31,24 @@ def shaved(
         for dam in dams:
             before = curves[:, ENERGY, 0].sum()
             for _ in range(dam.count):
-                curves = _shave(curves, replace(dam, count=1), parts, step_mw)
+                curves = _shave(curves, replace(dam, count=1), day_classes, step_mw)
             made[dam.name] += float(weight * (before - curves[:, ENERGY, 0].sum()))
         total = total + weight * curves
     return total, made
 
 
-def with_unit(curves: Floats, unit: Unit, parts: Sequence[Period], step_mw: float) -> Floats:
-    """Each period's curves, [period, ..., level], once a row with no limit on its energy has run."""
-    present = [part.in_service(unit) for part in parts]
+def with_unit(curves: Floats, unit: Unit, day_classes: Sequence[DayClass], step_mw: float) -> Floats:
+    """Each period's curves, [class, ..., level], once a row with no limit on its energy has run."""
+    present = [day_class.in_service(unit) for day_class in day_classes]
     return np.array(
-        [fold(c, kernel_of(u, step_mw), count=u.count) for c, u in zip(curves, present, strict=True)]
+        [convolve_back(c, kernel_of(u, step_mw), count=u.count) for c, u in zip(curves, present, strict=True)]
     )
 
 
-def _shave(curves: Floats, dam: Unit, parts: Sequence[Period], step_mw: float) -> Floats:
+def _shave(curves: Floats, dam: Unit, day_classes: Sequence[DayClass], step_mw: float) -> Floats:
     """The dam serves all the load that it can above the level at which its water just lasts."""
     water = dam.energy_limit.mean_mwh if dam.energy_limit else np.inf
-    running = with_unit(curves, dam, parts, step_mw)
+    running = with_unit(curves, dam, day_classes, step_mw)
     saved = curves[:, ENERGY] - running[:, ENERGY]
     needed = saved.sum(axis=0)
     dry = np.flatnonzero(needed > water * (1 + 1e-12))

@@ -8,12 +8,12 @@ import numpy as np
 
 from reliability.adequacy.curves import net_load
 from reliability.adequacy.frequency import HourlyRisk
-from reliability.adequacy.reserves import Banks
 from reliability.adequacy.residual import Residual
+from reliability.adequacy.storage import Banks
 from reliability.arrays import Floats
-from reliability.load import Load
-from reliability.periods import period_of_hour, periods
-from reliability.units import Unit
+from reliability.system.availability import class_of_hour, classes_of_days
+from reliability.system.load import Load
+from reliability.system.units import Unit
 
 _WEEK_DAYS = 7
 _LEVELS = 4096  # of firm capacity that are tried
@@ -81,39 +81,36 @@ def _riskiest_week(fleet: list[Unit], load: Load, chance: Floats) -> Week:
         first = year.start + 24 * int(sums.argmax())
         weeks.append((float(sums.max()), number, int(sums.argmax()), slice(first, first + 24 * days)))
     _, number, first_day, hours = max(weeks, key=lambda week: week[0])
-    step, parts = int(stress[:, hours].sum(axis=1).argmax()), periods(fleet, load)
-    in_service = [[part.in_service(unit) for unit in fleet if unit.on_grid] for part in parts]
+    step, day_classes = int(stress[:, hours].sum(axis=1).argmax()), classes_of_days(fleet, load)
+    in_service = [[day_class.in_service(unit) for unit in fleet if unit.on_grid] for day_class in day_classes]
     available_mw = np.array([sum(unit.available_mw * unit.count for unit in rows) for rows in in_service])
-    month, factor = (
-        int(load.month_of_hour()[hours].item((hours.stop - hours.start) // 2)),
-        load.uncertainty.factors[step],
-    )
-    needed_mw, store_mw, stored_mwh = _just_served(fleet, net_mw[step, hours], month)
+    middle, factor = (hours.start + hours.stop) // 2, load.uncertainty.factors[step]
+    needed_mw, store_mw, stored_mwh = _just_served(fleet, load, net_mw[step, hours], middle // 24)
     return Week(
         weather_year=number,
         first_day=first_day,
-        month=month + 1,
+        month=int(load.month_of_hour()[middle]) + 1,
         load_factor=factor,
         needed_mw=needed_mw,
         load_mw=_listed(factor * load.chronological_mw("a week")[hours]),
         net_load_mw=_listed(net_mw[step, hours]),
-        available_mw=_listed(available_mw[period_of_hour(parts, net_mw.shape[1])[hours]]),
+        available_mw=_listed(available_mw[class_of_hour(day_classes, net_mw.shape[1])[hours]]),
         store_mw=_listed(store_mw),
         stored_mwh=_listed(stored_mwh),
         loss_chance=(weights @ chance[:, hours]).tolist(),
     )
 
 
-def _just_served(fleet: list[Unit], net_mw: Floats, month: int) -> tuple[float, Floats, Floats]:
+def _just_served(fleet: list[Unit], load: Load, net_mw: Floats, day: int) -> tuple[float, Floats, Floats]:
     """The least firm capacity that loses no load, and the stores' output and charge with it."""
     stores, top_mw = [unit for unit in fleet if unit.storage], max(0.0, float(net_mw.max()))
     if not stores:
         return top_mw, 0 * net_mw, 0 * net_mw
-    from reliability.adequacy.shortfalls import trace_hours
+    from reliability.adequacy.storage_loops import trace_hours
 
     banks = Banks.of(stores)
     working_mw = np.sum([banks.one_mw(unit) * unit.available_mw * unit.count for unit in stores], axis=0)
-    power_mw = working_mw * banks.rating(np.array([month]))[0]
+    power_mw = working_mw * banks.rating(load)[day]
 
     def run(level: int) -> tuple[float, Floats, Floats]:
         return trace_hours(

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from reliability.areas.layout import Network
 from reliability.areas.sharing import SNAP_MW, run_hour
+from reliability.areas.states import Network
 from reliability.arrays import Floats, Ints
 from reliability.compiled import compiled
 

@@ -9,46 +9,47 @@ from reliability.adequacy.curves import ENERGY
 from reliability.adequacy.rationing import Sets
 from reliability.adequacy.residual import Residual, limit_mwh
 from reliability.areas.exact import convolved, enumerated
-from reliability.areas.layout import Layout, groups_of
-from reliability.areas.losses import Losses
 from reliability.areas.sampling import sampled
+from reliability.areas.shortfalls import AreaShortfalls
+from reliability.areas.states import AreaStates, groups_of
 from reliability.arrays import Floats
-from reliability.load import Load
 from reliability.measures import Limit
-from reliability.units import Unit
+from reliability.system.availability import varies
+from reliability.system.load import Load
+from reliability.system.units import Unit
 
 
-def area_losses(
-    units: Sequence[Unit], load: Load, step_mw: float, limits: Sequence[Limit] = (), sketch: bool = False
-) -> Losses:
-    """A `sketch` has a standard error of several per cent, and takes economic energy limits as ample."""
-    losses = _with_ample_energy(units, load, step_mw, limits, sketch)
-    if sketch:
-        return losses
-    return _with_single_nodes(_rationed(losses, units, load, step_mw, limits), units, load, step_mw)
+def area_shortfalls(
+    units: Sequence[Unit], load: Load, step_mw: float, limits: Sequence[Limit] = (), approximate: bool = False
+) -> AreaShortfalls:
+    """A `approximate` has a standard error of several per cent, and takes economic energy limits as ample."""
+    shortfalls = _with_ample_energy(units, load, step_mw, limits, approximate)
+    if approximate:
+        return shortfalls
+    return _with_single_nodes(_rationed(shortfalls, units, load, step_mw, limits), units, load, step_mw)
 
 
 def _with_ample_energy(
-    units: Sequence[Unit], load: Load, step_mw: float, limits: Sequence[Limit], sketch: bool
-) -> Losses:
-    layout = Layout(units, load, step_mw)
-    return convolved(layout, sketch) or enumerated(layout) or sampled(layout, limits, sketch)
+    units: Sequence[Unit], load: Load, step_mw: float, limits: Sequence[Limit], approximate: bool
+) -> AreaShortfalls:
+    system = AreaStates(units, load, step_mw)
+    return convolved(system, approximate) or enumerated(system) or sampled(system, limits, approximate)
 
 
 def _rationed(
-    ample: Losses, units: Sequence[Unit], load: Load, step_mw: float, limits: Sequence[Limit]
-) -> Losses:
+    ample: AreaShortfalls, units: Sequence[Unit], load: Load, step_mw: float, limits: Sequence[Limit]
+) -> AreaShortfalls:
     """As in one node, but on the mean water and over all weather years together."""
     hours = load.period_hours or 0.0
     rows = [u for u in units if u.rationed and u.count and limit_mwh(u) < u.count * u.capacity_mw * hours]
     if not rows:
         return ample
 
-    def running(members: Floats, sketch: bool) -> Losses:
+    def running(members: Floats, approximate: bool) -> AreaShortfalls:
         absent = [row for row, runs in zip(rows, members, strict=True) if not runs]
         if not absent:
             return ample
-        return _with_ample_energy([u for u in units if u not in absent], load, step_mw, limits, sketch)
+        return _with_ample_energy([u for u in units if u not in absent], load, step_mw, limits, approximate)
 
     limits_mwh = np.array([limit_mwh(row) for row in rows])
     if running(0 * limits_mwh, True).lost[0, ENERGY] < limits_mwh.min() / 2:
@@ -60,14 +61,16 @@ def _rationed(
     share = min(1.0, held_mwh[free] / max(without.lost[0, ENERGY] - ample.lost[0, ENERGY], 1e-300))
     if not held_mwh[free] or share == 1:
         return ample
-    return Losses(
+    return AreaShortfalls(
         *(a + share * (b - a) for a, b in zip(vars(without).values(), vars(ample).values(), strict=True))
     )
 
 
-def _with_single_nodes(losses: Losses, units: Sequence[Unit], load: Load, step_mw: float) -> Losses:
+def _with_single_nodes(
+    shortfalls: AreaShortfalls, units: Sequence[Unit], load: Load, step_mw: float
+) -> AreaShortfalls:
     """An area with no ties is one node, and so is a system whose ties can never fill up or fail."""
-    names, lost, errors = list(load.areas), losses.lost.copy(), losses.errors.copy()
+    names, lost, errors = list(load.areas), shortfalls.lost.copy(), shortfalls.errors.copy()
     fleet = [unit for unit in units if unit.count and not unit.is_tie]
 
     def as_one_node(rows: list[Unit], own: Load) -> Floats:
@@ -86,9 +89,9 @@ def _with_single_nodes(losses: Losses, units: Sequence[Unit], load: Load, step_m
         whole = as_one_node(fleet, load.as_one_node())
         lost[1:] *= whole / np.maximum(lost[0], 1e-300)
         lost[0], errors[0] = whole, 0
-    return replace(losses, lost=lost, errors=errors)
+    return replace(shortfalls, lost=lost, errors=errors)
 
 
 def _never_binds(unit: Unit, most_mw: float) -> bool:
-    is_sure = unit.is_tie and not unit.varies_by_month and unit.available_mw == unit.capacity_mw
+    is_sure = unit.is_tie and not varies(unit) and unit.available_mw == unit.capacity_mw
     return is_sure and unit.count * unit.capacity_mw * min(1.0, unit.reverse_share) >= most_mw

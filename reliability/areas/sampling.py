@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from reliability.areas.layout import Layout
-from reliability.areas.losses import Losses, Tally
-from reliability.areas.tilting import Tilting
+from reliability.areas.importance_sampling import ImportanceSampler
+from reliability.areas.shortfalls import AreaShortfalls, ShortfallSums
+from reliability.areas.states import AreaStates
 from reliability.arrays import Floats
 from reliability.measures import Limit
 
@@ -28,36 +28,36 @@ def _points(numbers: int, draws: int) -> tuple[Floats, Floats]:
     return points, generator.random((_GROUPS, 1, 1 + numbers))
 
 
-def sampled(layout: Layout, limits: Sequence[Limit], sketch: bool) -> Losses:
+def sampled(system: AreaStates, limits: Sequence[Limit], approximate: bool) -> AreaShortfalls:
     """Draws are added until the figures are precise: those near their `limits`, or without limits, all."""
-    tilting, tally = Tilting(layout), Tally(layout, _GROUPS)
-    points, shifts = _points(len(layout.rows), _MOST_DRAWS)
-    done, wanted = 0, _SKETCH_DRAWS if sketch else _FIRST_DRAWS
+    sampler, tally = ImportanceSampler(system), ShortfallSums(system, _GROUPS)
+    points, shifts = _points(len(system.rows), _MOST_DRAWS)
+    done, wanted = 0, _SKETCH_DRAWS if approximate else _FIRST_DRAWS
     while True:
         for first in range(done, wanted, _AT_ONCE):
             uniform = (points[first : min(wanted, first + _AT_ONCE)] + shifts) % 1
-            states, future, day, weight = tilting.draw(uniform.reshape(-1, points.shape[1]))
+            states, outcome, day, weight = sampler.draw(uniform.reshape(-1, points.shape[1]))
             group = np.arange(_GROUPS).repeat(uniform.shape[1])
-            tally.add(states, np.arange(len(states)), future, day, group, weight)
-        losses = tally.losses(wanted)
-        too_wide = float((losses.errors / np.maximum(_allowed(layout, losses, limits), 1e-300)).max())
-        if sketch or too_wide <= 1 or wanted == _MOST_DRAWS:
-            return losses
+            tally.add(states, np.arange(len(states)), outcome, day, group, weight)
+        shortfalls = tally.shortfalls(wanted)
+        too_wide = float((shortfalls.errors / np.maximum(_allowed(system, shortfalls, limits), 1e-300)).max())
+        if approximate or too_wide <= 1 or wanted == _MOST_DRAWS:
+            return shortfalls
         more = np.clip(too_wide**2, 1.25, 4)
         done, wanted = wanted, min(_MOST_DRAWS, _FIRST_DRAWS * int(np.ceil(wanted * more / _FIRST_DRAWS)))
 
 
-def _allowed(layout: Layout, losses: Losses, limits: Sequence[Limit]) -> Floats:
+def _allowed(system: AreaStates, shortfalls: AreaShortfalls, limits: Sequence[Limit]) -> Floats:
     """The standard error that will do for each figure."""
-    lost, precise = losses.lost, _PRECISE_WITH_STORES if layout.banks else _PRECISE
+    lost, precise = shortfalls.lost, _PRECISE_WITH_STORES if system.banks else _PRECISE
     allowed = np.full(lost.shape, np.inf)
     allowed[0] = _ROUGH * lost[0]
     if not limits:
         return precise * np.maximum(lost, _MINOR * lost[0])
     for limit in limits:
-        place = layout.place_of(limit.measure.area), limit.measure.curve
+        place = system.place_of(limit.measure.area), limit.measure.curve
         if (
-            lost[place] + 3 * losses.errors[place] > limit.at_most / _NEAR
+            lost[place] + 3 * shortfalls.errors[place] > limit.at_most / _NEAR
             and lost[place] < _NEAR * limit.at_most
         ):
             allowed[place] = precise * lost[place]

@@ -7,7 +7,7 @@ sets that hold it.
 
 import numpy as np
 
-from reliability.areas.layout import Network
+from reliability.areas.states import Network
 from reliability.arrays import Floats, Ints
 from reliability.compiled import compiled
 
@@ -161,9 +161,9 @@ def run_days(
 ) -> None:
     """Add up what is lost on some days, each with capacities held at one of the `states`.
 
-    A case is (state, future, day, the earliest day that may bear on its stores, group). Its days, hours and
+    A case is (state, outcome, day, the earliest day that may bear on its stores, group). Its days, hours and
     energy go to `totals[group, system or 1 + area]`, its hours to `by_set[system or 1 + area, set]` too, and
-    the system's to `by_hour[future, hour]`.
+    the system's to `by_hour[outcome, hour]`.
     """
     areas, banks, every = net.shape[2], len(network.bank_area), len(network.sets)
     capacity, tie_mw, slack = np.empty(every), np.empty(every), np.empty(every)
@@ -171,15 +171,15 @@ def run_days(
     power, full, charge, scratch = np.empty(banks), np.empty(banks), np.empty(banks), np.empty(banks)
     short, lost, blamed = np.empty(areas), np.empty(areas), np.zeros(1 + areas, np.int64)
     for case in range(len(cases)):
-        state, (_, future, day, earliest, group) = states[cases[case, 0]], cases[case]
+        state, (_, outcome, day, earliest, group) = states[cases[case, 0]], cases[case]
         working = state[len(state) - banks :]
         for k in range(every):
             capacity[k] = 0.0
             for number in range(len(state) - banks):
                 capacity[k] += network.supply[k, number] * state[number]
-        if not _is_short(peak[future, day], capacity):
+        if not _is_short(peak[outcome, day], capacity):
             continue
-        while earliest < day and not _is_short(peak[future, earliest], capacity):
+        while earliest < day and not _is_short(peak[outcome, earliest], capacity):
             earliest += 1
         for bank in range(banks):
             full[bank] = working[bank] * network.bank_hours[bank]
@@ -193,7 +193,7 @@ def run_days(
             for bank in range(banks):
                 power[bank] = working[bank] * rating[today, bank]
             for k in range(every):  # only these sets can hold anything back today
-                tight_mw, own_mw = peak[future, today, k] - capacity[k], 0.0
+                tight_mw, own_mw = peak[outcome, today, k] - capacity[k], 0.0
                 for bank in range(banks):
                     tight_mw += power[bank] * (network.sets[k] >> network.bank_area[bank] & 1)
                 if tight_mw > 0:
@@ -204,8 +204,8 @@ def run_days(
             tight, lost_today, must_go_back = sets[:count], 0, False
             for hour in range(24 * today, 24 * today + 24):
                 for area in range(areas):
-                    held_mw = withheld[future, hour, area] if withheld.size else 0.0
-                    short[area] = net[future, hour, area] - max(state[area] - held_mw, 0.0)
+                    held_mw = withheld[outcome, hour, area] if withheld.size else 0.0
+                    short[area] = net[outcome, hour, area] - max(state[area] - held_mw, 0.0)
                 is_lost = run_hour(
                     network, short, tight, tie_mw, power, full, charge, slack, scratch, lost, blamed
                 )
@@ -213,7 +213,7 @@ def run_days(
                 if is_lost and today == day:
                     if must_go_back := is_trial:
                         break
-                    by_hour[future, hour] += weight[case]
+                    by_hour[outcome, hour] += weight[case]
                     for area in range(-1, areas):
                         mwh = lost.sum() if area < 0 else lost[area]
                         if mwh > 0:
@@ -225,7 +225,7 @@ def run_days(
             today += 1
             if must_go_back:
                 today, is_trial, charge[:] = earliest, False, full
-            while today < day and _are_full(charge, full) and not _is_short(peak[future, today], capacity):
+            while today < day and _are_full(charge, full) and not _is_short(peak[outcome, today], capacity):
                 today += 1
 
 

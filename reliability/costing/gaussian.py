@@ -8,10 +8,11 @@ import numpy as np
 
 from reliability.arrays import Floats
 from reliability.costing.marginal import Marginal, marginals_from
-from reliability.dispatch.operation import scheduled_load
-from reliability.load import Load
-from reliability.shapes import Levels, interval_moments
-from reliability.units import Unit, merit_order
+from reliability.dispatch.production_cost import scheduled_load
+from reliability.system.availability import varies
+from reliability.system.load import Load
+from reliability.system.shapes import Levels, interval_moments
+from reliability.system.units import Unit, merit_order
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def gaussian_costing(units: Sequence[Unit], intervals: Sequence[LoadInterval]) -
     from scipy.special import ndtr
 
     for unit in units:
-        if unit.count and (unit.energy_limit or unit.maintenance or (unit.on_grid and unit.varies_by_month)):
+        if unit.count and (unit.energy_limit or unit.maintenance or (unit.on_grid and varies(unit))):
             raise ValueError(
                 "analytic costing has no model of the energy limit, maintenance or monthly "
                 f"figures of {unit.name!r}"

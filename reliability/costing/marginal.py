@@ -8,11 +8,11 @@ import numpy as np
 from reliability.adequacy.curves import HOURS
 from reliability.adequacy.residual import Residual
 from reliability.arrays import Floats
-from reliability.dispatch.operation import scheduled_load
+from reliability.copt.convolution import convolve, expect, kernel_of, place
+from reliability.dispatch.production_cost import scheduled_load
 from reliability.evaluation import prepare
-from reliability.grid import expect, kernel_of, place, spread
-from reliability.load import Load
-from reliability.units import Unit, merit_order
+from reliability.system.load import Load
+from reliability.system.units import Unit, merit_order
 
 
 @dataclass(frozen=True)
@@ -51,16 +51,16 @@ def marginal_values(units: Sequence[Unit], load: Load, step_mw: float | None = N
     ]
     left, order = Residual(fleet, load, step, net_mw=net_mw), merit_order(fleet)
     served = np.zeros((len(order), len(order)))
-    for period, curves in zip(left.periods, left.curves, strict=True):
+    for day_class, curves in zip(left.day_classes, left.curves, strict=True):
         length = curves.shape[1]
         # Row 0 is the capacity distribution; row j + 1 weights it by the share of j's extra MW available.
         stack = np.ones((1, 1))
-        for k, unit in enumerate(map(period.in_service, order)):
+        for k, unit in enumerate(map(day_class.in_service, order)):
             kernel = kernel_of(unit, step)
             share = unit.count / order[k].count / order[k].capacity_mw
-            others = spread(stack[0], kernel, length, max(0, unit.count - 1))
-            own = spread(others, place([(mw, p * mw * share) for mw, p in unit.states], step), length)
-            stack = spread(stack, kernel, length, unit.count)
+            others = convolve(stack[0], kernel, length, max(0, unit.count - 1))
+            own = convolve(others, place([(mw, p * mw * share) for mw, p in unit.states], step), length)
+            stack = convolve(stack, kernel, length, unit.count)
             stack = np.vstack([stack, np.pad(own, (0, stack.shape[1] - len(own)))])
             served[: k + 1, k] += expect(curves[HOURS], stack[1:])
     return marginals_from(order, served)

@@ -12,18 +12,18 @@ _MOST_RUNS = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class PricedRun:
     """One way to run the fleet, or a mix of ways. `totals` are its cost and then each capped measure."""
 
     totals: Floats
     details: Floats
     prices: tuple[float, ...]
 
-    def mixed(self, other: "Run", share: float) -> "Run":
+    def mixed(self, other: "PricedRun", share: float) -> "PricedRun":
         totals, details = (
             a + share * (b - a) for a, b in ((self.totals, other.totals), (self.details, other.details))
         )
-        return Run(totals, details, self.prices)
+        return PricedRun(totals, details, self.prices)
 
 
 @dataclass(frozen=True)
@@ -37,11 +37,11 @@ class Cap:
 
 
 def within_caps(
-    run_at: Callable[[tuple[float, ...]], Run],
+    run_at: Callable[[tuple[float, ...]], PricedRun],
     caps: Sequence[Cap],
     tolerance: float,
     set_prices: tuple[float, ...] = (),
-) -> Run:
+) -> PricedRun:
     """The cheapest mix that meets the caps, to a `tolerance` of its cost; or else the cleanest run.
 
     The caps are priced one inside another. `set_prices` are those of the outer ones.
@@ -50,14 +50,14 @@ def within_caps(
         return run_at(set_prices)
     cap, index = caps[len(set_prices)], len(set_prices) + 1
 
-    def excess(run: Run) -> float:
+    def excess(run: PricedRun) -> float:
         return float(run.totals[index]) - cap.at_most
 
-    def value(run: Run) -> float:
+    def value(run: PricedRun) -> float:
         return float(run.totals[:index] @ (1.0, *set_prices))
 
-    over: Run | None = None
-    under: Run | None = None
+    over: PricedRun | None = None
+    under: PricedRun | None = None
     price, stride, floor, best = cap.guess, 0.02 if cap.guess else 3.0, -np.inf, None
     for tried in range(_MOST_RUNS):
         run = within_caps(run_at, caps, tolerance, (*set_prices, price))

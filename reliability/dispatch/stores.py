@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliability.arrays import Floats, Ints
-from reliability.load import Load
-from reliability.periods import hourly_mw
-from reliability.units import Storage, Unit
+from reliability.system.availability import at_full_rating, hourly_mw, steady_forms
+from reliability.system.load import Load
+from reliability.system.units import Storage, Unit
 
 _BEYOND_ANY_LOAD = 1e12
 
@@ -23,7 +23,7 @@ class Store:
     @classmethod
     def of(cls, unit: Unit, count: float, load: Load) -> "Store":
         assert unit.storage is not None
-        out = np.mean(unit.outage_rate_by_month or unit.forced_outage_rate)
+        out = np.mean([form.forced_outage_rate for form in steady_forms(at_full_rating(unit))])
         working_mw = unit.capacity_mw * (1 - out - unit.derated_rate) + unit.derated_mw * unit.derated_rate
         return cls(
             unit.storage, count * hourly_mw(unit, load), float(count * working_mw * unit.storage.hours)
@@ -57,7 +57,7 @@ class Scheduler:
         return output, np.maximum(np.diff(charge) + output, 0) / self.efficiency
 
     def _run(self, load: Floats, curve: Ints, power: Floats, ends_mwh: float) -> tuple[Floats, Floats]:
-        from reliability.dispatch.hourly import fill_table, trace_back
+        from reliability.dispatch.loops import fill_table, trace_back
 
         table = np.empty((len(load) + 1, self.charge_to.shape[1]), dtype=np.float32)
         shared = load, curve, power, self.discharge_to, self.charge_to, self.store.energy_mwh
@@ -84,7 +84,7 @@ def most_profit(store: Store, cost: float, prices: Floats, within: slice) -> flo
     back to s earns more than W(s) - V(s). That holds for any V, and is exact for the V that the end of the
     year leaves behind, which a first run supplies.
     """
-    from reliability.dispatch.hourly import trade
+    from reliability.dispatch.loops import arbitrage
 
     if not store.energy_mwh:
         return 0.0
@@ -98,9 +98,9 @@ def most_profit(store: Store, cost: float, prices: Floats, within: slice) -> flo
         mwh = np.append(0.0, lot_mwh[:lots][::-1])
         return mwh.cumsum(), (mwh * np.append(0.0, lot_cost[:lots][::-1])).cumsum()
 
-    _, lots = trade(prices[-margin:], power[-margin:], cost, efficiency, lot_cost, lot_mwh, 1)
+    _, lots = arbitrage(prices[-margin:], power[-margin:], cost, efficiency, lot_cost, lot_mwh, 1)
     before = costs(lots)
-    profit, lots = trade(prices, power, cost, efficiency, lot_cost, lot_mwh, lots)
+    profit, lots = arbitrage(prices, power, cost, efficiency, lot_cost, lot_mwh, lots)
     after = costs(lots)
     bends = np.append(before[0], after[0])
     return profit + float((np.interp(bends, *before) - np.interp(bends, *after)).max())

@@ -5,64 +5,64 @@ from collections.abc import Sequence
 import numpy as np
 
 from reliability.arrays import Floats
-from reliability.dispatch.merit import Row
-from reliability.dispatch.output import Energies, energies_of
-from reliability.dispatch.plane import plane_of
-from reliability.dispatch.running import Running
-from reliability.dispatch.tariff import Tariff
-from reliability.dispatch.timetable import Timetable, settle
-from reliability.dispatch.trade import Market, close_small_differences, corridors_of, one_tie_mw
-from reliability.load import Load
-from reliability.units import Unit
+from reliability.dispatch.admm import Schedule, converge
+from reliability.dispatch.area import AreaDispatch
+from reliability.dispatch.dispatch_costs import DispatchCosts
+from reliability.dispatch.expected_energy import Energies, energies_of
+from reliability.dispatch.interchange import Market, close_small_differences, corridors_of, one_tie_mw
+from reliability.dispatch.merit_order import Block
+from reliability.expansion.cuts.cost_at_prices import plane_of
+from reliability.system.load import Load
+from reliability.system.units import Unit
 
 _TURN_BUDGET = 20_000  # hours x uncertainty steps x soft turns, for each run
 _SHARP_TURN_BUDGET = 400_000
 _MOST_TURNS, _FEWEST_WITH_TIES = 25, 4
 _AT_THE_LIMIT = 1 - 1e-6
-_TIE_SOFTNESS = 2.0  # a MW of tie softens an area's prices as much as this many MW of its own stores
+_TIE_PENALTY = 2.0  # a MW of tie softens an area's prices as much as this many MW of its own stores
 
 
-class System:
+class SystemDispatch:
     """`rows` have no energy limit; those that do are in each of the water `outcomes`, with its chance."""
 
     def __init__(
-        self, rows: Sequence[Row], outcomes: Sequence[tuple[float, list[Row]]], load: Load, step_mw: float
+        self, rows: Sequence[Block], outcomes: Sequence[tuple[float, list[Block]]], load: Load, step_mw: float
     ) -> None:
         self.load, self.ties = load, [row for row in rows if row.unit.is_tie]
         self.corridors = corridors_of(self.ties, load)
         by_year = bool(outcomes[0][1])
 
-        def node(area: str) -> Running:
-            def inside(some: Sequence[Row]) -> list[Row]:
+        def node(area: str) -> AreaDispatch:
+            def inside(some: Sequence[Block]) -> list[Block]:
                 return [row for row in some if row.unit.area == area and not row.unit.is_tie]
 
             own = [(chance, inside(limited)) for chance, limited in outcomes]
-            return Running(inside(rows), own, load.of_area(area), step_mw, by_year)
+            return AreaDispatch(inside(rows), own, load.of_area(area), step_mw, by_year)
 
-        self.nodes = [*map(node, load.areas)] or [Running(rows, outcomes, load, step_mw, by_year)]
+        self.nodes = [*map(node, load.areas)] or [AreaDispatch(rows, outcomes, load, step_mw, by_year)]
         self.units = [unit for each in self.nodes for unit in each.units]
         self.has_stores = any(each.stores for each in self.nodes)
         self.is_scheduled = self.has_stores or bool(self.corridors)
         self.has_rationed = any(unit.rationed for unit in self.units)
 
     @property
-    def timetables(self) -> list[Timetable]:
-        return [spell.timetable for node in self.nodes for spell in node.spells]
+    def schedules(self) -> list[Schedule]:
+        return [hydro_year.schedule for node in self.nodes for hydro_year in node.hydro_years]
 
-    def start_from(self, timetables: Sequence[Timetable]) -> None:
-        for spell, timetable in zip(
-            (s for node in self.nodes for s in node.spells), timetables, strict=False
+    def start_from(self, schedules: Sequence[Schedule]) -> None:
+        for hydro_year, schedule in zip(
+            (s for node in self.nodes for s in node.hydro_years), schedules, strict=False
         ):
-            spell.timetable = timetable
+            hydro_year.schedule = schedule
 
     @property
     def is_cold(self) -> bool:
-        return not any(table.output or table.sent for table in self.timetables)
+        return not any(table.output or table.sent for table in self.schedules)
 
     @property
     def soft_turns(self) -> int:
         """One store alone needs none. Several need many at the sharp corners that no outage smooths."""
-        movers = sum(len(node.stores) + len(node.spells[0].limited) for node in self.nodes) + len(
+        movers = sum(len(node.stores) + len(node.hydro_years[0].limited) for node in self.nodes) + len(
             self.corridors
         )
         if not self.is_scheduled or movers == 1:
@@ -72,23 +72,25 @@ class System:
             return int(np.clip(_SHARP_TURN_BUDGET // size, _MOST_TURNS, 6 * _MOST_TURNS))
         return int(np.clip(_TURN_BUDGET // size, _FEWEST_WITH_TIES if self.corridors else 1, _MOST_TURNS))
 
-    def schedule(self, tariff: Tariff, soft_turns: int, firm: bool) -> None:
+    def improve_schedules(self, costs: DispatchCosts, soft_turns: int, firm: bool) -> None:
         """Improve the schedules. The soft turns give hourly prices; a `firm` one is for the last MWh."""
         if not self.is_scheduled:
             return
         # Power that an area cannot use must never look worth sending there.
         rates = (
-            np.unique(np.minimum([0.0, *map(tariff.rate, self.units), tariff.shed], tariff.shed))
+            np.unique(
+                np.minimum([0.0, *map(costs.rate, self.units), costs.shedding_cost], costs.shedding_cost)
+            )
             if self.load.areas
             else None
         )
         by_node = [
-            node.turns(tariff, rates, self._tied_mw(place), _TIE_SOFTNESS)
+            node.turns(costs, rates, self._tied_mw(place), _TIE_PENALTY)
             for place, node in enumerate(self.nodes)
         ]
-        for spell, areas in zip(self.nodes[0].spells, zip(*by_node, strict=True), strict=True):
-            market = Market(areas, self.corridors, spell.within)
-            settle(market, soft_turns)
+        for hydro_year, areas in zip(self.nodes[0].hydro_years, zip(*by_node, strict=True), strict=True):
+            market = Market(areas, self.corridors, hydro_year.within)
+            converge(market, soft_turns)
             if firm:
                 market.take(0.0)
 
@@ -96,10 +98,10 @@ class System:
         own = [each for each in self.corridors if place in (each.start, each.end)]
         return min(self.load.top_mw, sum(float(each.limits_mw.max()) for each in own))
 
-    def energies(self, tariff: Tariff) -> Energies:
+    def energies(self, costs: DispatchCosts) -> Energies:
         """What each row makes on the present schedules."""
         found = Energies({}, {})
-        for own in (energies_of(node, tariff) for node in self.nodes):
+        for own in (energies_of(node, costs) for node in self.nodes):
             found = Energies(
                 found.output | own.output, found.charging | own.charging, found.unserved + own.unserved
             )
@@ -111,11 +113,11 @@ class System:
         for number, corridor in enumerate(self.corridors):
             node, limits = self.nodes[corridor.start], corridor.limits_mw
             mw, at_limit = np.zeros(limits.shape), 0.0
-            for spell in node.spells:
-                each_way = np.maximum(np.multiply.outer([1, -1], spell.timetable.sent[number]), 0)
-                is_full = (each_way >= _AT_THE_LIMIT * limits[:, None, spell.within]) & (each_way > 0)
-                mw[:, spell.within] += spell.weight * node.weights @ each_way
-                at_limit += spell.weight * float((node.weights @ is_full).sum())
+            for hydro_year in node.hydro_years:
+                each_way = np.maximum(np.multiply.outer([1, -1], hydro_year.schedule.sent[number]), 0)
+                is_full = (each_way >= _AT_THE_LIMIT * limits[:, None, hydro_year.within]) & (each_way > 0)
+                mw[:, hydro_year.within] += hydro_year.weight * node.weights @ each_way
+                at_limit += hydro_year.weight * float((node.weights @ is_full).sum())
             for place, row in enumerate(self.ties):
                 pair, one_mw = one_tie_mw(row.unit, self.load)
                 if pair == (corridor.start, corridor.end):
@@ -124,23 +126,27 @@ class System:
                     found[place] = *(mwh[::-1] if is_reversed else mwh), at_limit
         return found
 
-    def plane(self, tariff: Tariff, largest: Sequence[Unit]) -> tuple[float, dict[str, float]]:
+    def plane(self, costs: DispatchCosts, largest: Sequence[Unit]) -> tuple[float, dict[str, float]]:
         """A plane below the tariff's least value: its value at the rows' whole units, and its slopes by name.
 
         It holds up to the `largest` fleet. At any prices, a tie earns at most its limit x their difference.
         """
         supplies = [node.supply for node in self.nodes if node.supply]
-        for spells in zip(*(node.spells for node in self.nodes), strict=True) if self.corridors else ():
-            close_small_differences(supplies, [each.timetable.position for each in spells], self.corridors)
+        for hydro_years in (
+            zip(*(node.hydro_years for node in self.nodes), strict=True) if self.corridors else ()
+        ):
+            close_small_differences(
+                supplies, [each.schedule.position for each in hydro_years], self.corridors
+            )
         value, slopes = 0.0, dict[str, float]()
         for node in self.nodes:
-            own_value, own_slopes = plane_of(node, tariff, None if self.load.areas else largest)
+            own_value, own_slopes = plane_of(node, costs, None if self.load.areas else largest)
             value, slopes = value + own_value, slopes | own_slopes
         for row in self.ties:
             (start, end), one_mw = one_tie_mw(row.unit, self.load)
             worth = 0.0
-            for here, there in zip(self.nodes[start].spells, self.nodes[end].spells, strict=True):
-                rise = self.nodes[end].prices(there, tariff) - self.nodes[start].prices(here, tariff)
+            for here, there in zip(self.nodes[start].hydro_years, self.nodes[end].hydro_years, strict=True):
+                rise = self.nodes[end].prices(there, costs) - self.nodes[start].prices(here, costs)
                 gains = self.nodes[0].weights @ np.maximum(np.multiply.outer([1, -1], rise), 0)
                 worth += here.weight * float((gains * one_mw[:, here.within]).sum())
             value, slopes[row.unit.name] = value - worth * row.unit.count, -worth

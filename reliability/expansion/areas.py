@@ -14,17 +14,18 @@ from typing import Any
 import numpy as np
 
 from reliability.adequacy.curves import ENERGY, HOURS
-from reliability.areas.layout import sets_of
-from reliability.areas.losses import CLEAR_BY, Losses
-from reliability.areas.risk import area_losses
+from reliability.areas.risk import area_shortfalls
+from reliability.areas.shortfalls import CLEAR_BY, AreaShortfalls
+from reliability.areas.states import sets_of
 from reliability.arrays import Floats, Ints
+from reliability.copt.distribution import risk_slope_mw
 from reliability.evaluation import Evaluation, area_indices, with_operation
-from reliability.expansion.cuts import ValidCuts, unserved_plane
+from reliability.expansion.cuts.valid import ValidCuts, unserved_plane
+from reliability.expansion.firm_shortfall import NEAR, FirmShortfall, firm_shortfall, rows_for
 from reliability.expansion.fleets import Expansion
-from reliability.expansion.need import NEAR, Need, firm_need, rows_for
 from reliability.measures import Cut, Limit, Measure, Plane
-from reliability.units import Unit
-from reliability.window import fold_mw
+from reliability.system.availability import varies
+from reliability.system.units import Unit
 
 _LEAST_SHARE, _MOST_SETS = 0.05, 4  # of the risk, for a set to be cut; and of such sets
 _LINEAR_FOLDS = 1.5  # within this many e-folds of its limit, risk is taken to be exponential in MW
@@ -37,59 +38,63 @@ class AreaExpansion(Expansion):
     Near the `limits`, risk is sampled precisely. The other arguments are those of `Expansion`.
     """
 
-    plain = plain_risk = False
+    thermal_only = risk_is_thermal = False
 
     def __init__(self, *arguments: Any, limits: Sequence[Limit] = ()) -> None:
         super().__init__(*arguments)
         self.limits = limits
-        self._losses: dict[tuple[bytes, bool], Losses] = {}
+        self._shortfalls: dict[tuple[bytes, bool], AreaShortfalls] = {}
 
     @cached_property
     def never_raise_risk(self) -> list[int]:
         """A tie lets others share an area's help, and no sampled index is sure to fall."""
         return []
 
-    def losses(self, counts: Floats | Ints, sketch: bool = False) -> Losses:
-        """In a `sketch`, the numbers of profiles, stores and ties need not be whole."""
-        if (key := (counts.astype(float).tobytes(), sketch)) not in self._losses:
-            self.pause()
-            fleet = self._sketched(counts) if sketch else self.fleet(counts.astype(np.int64))
-            found = area_losses(fleet, self.load, self.step_mw, self.limits, sketch)
-            self._losses[key] = replace(found, by_hour=np.zeros(0)) if sketch else found
-        return self._losses[key]
+    def shortfalls(self, counts: Floats | Ints, approximate: bool = False) -> AreaShortfalls:
+        """In a `approximate`, the numbers of profiles, stores and ties need not be whole."""
+        if (key := (counts.astype(float).tobytes(), approximate)) not in self._shortfalls:
+            self.check_stop()
+            fleet = self._approximate_fleet(counts) if approximate else self.fleet(counts.astype(np.int64))
+            found = area_shortfalls(fleet, self.load, self.step_mw, self.limits, approximate)
+            self._shortfalls[key] = replace(found, by_hour=np.zeros(0)) if approximate else found
+        return self._shortfalls[key]
 
-    def _sketched(self, point: Floats | Ints) -> list[Unit]:
+    def _approximate_fleet(self, point: Floats | Ints) -> list[Unit]:
         fleet = list(self.existing)
         for unit, count in zip(self.candidates, point.tolist(), strict=True):
             fleet += (
                 [replace(unit, count=round(count))]
                 if unit.is_tie
-                else [replace(row, area=unit.area) for row in rows_for(unit, count, sketch=False)]
+                else [replace(row, area=unit.area) for row in rows_for(unit, count, approximate=False)]
             )
         return fleet
 
     def risk(self, counts: Ints) -> Floats:
-        return self.losses(counts).lost[0]
+        return self.shortfalls(counts).lost[0]
 
     def hourly_chance(self, counts: Ints) -> Floats:
         """That of a loss in any area: [uncertainty step, hour]."""
-        weights, by_hour = np.array(self.load.uncertainty.weights), self.losses(counts).by_hour
+        weights, by_hour = np.array(self.load.uncertainty.weights), self.shortfalls(counts).by_hour
         by_step = by_hour.reshape(-1, len(weights), by_hour.shape[1]).sum(axis=0)
         return by_step * len(self.load.year_hours) / np.maximum(weights, 1e-300)[:, None]
 
-    def index(self, measure: Measure, losses: Losses) -> float:
+    def index(self, measure: Measure, shortfalls: AreaShortfalls) -> float:
         place = self.place_of(measure), measure.curve
-        return float(losses.lost[place] + CLEAR_BY * losses.errors[place])
+        return float(shortfalls.lost[place] + CLEAR_BY * shortfalls.errors[place])
 
     def place_of(self, measure: Measure) -> int:
         return 1 + list(self.load.areas).index(measure.area) if measure.area else 0
 
     def value(self, measure: Measure, counts: Ints) -> float:
-        return self.index(measure, self.losses(counts)) if measure.is_risk else super().value(measure, counts)
+        return (
+            self.index(measure, self.shortfalls(counts))
+            if measure.is_risk
+            else super().value(measure, counts)
+        )
 
     def evaluation(self, counts: Ints) -> Evaluation:
         fleet = self.fleet(counts)
-        indices = area_indices(self.losses(counts), fleet, self.load, self.step_mw)
+        indices = area_indices(self.shortfalls(counts), fleet, self.load, self.step_mw)
         return with_operation(indices, fleet, self.load, partial(self.operation, counts))
 
 
@@ -109,16 +114,16 @@ class _Node:
 
         types = {i: own for i, unit in enumerate(fleets.candidates) if (own := seen(unit))}
         existing, self.types = [own for unit in fleets.existing if (own := seen(unit))], list(types)
-        self.fleets = Expansion(existing, list(types.values()), load, fleets.step_mw, [], fleets.pause)
-        self._needs: dict[tuple[bytes, Limit | None], Need] = {}
+        self.fleets = Expansion(existing, list(types.values()), load, fleets.step_mw, [], fleets.check_stop)
+        self._needs: dict[tuple[bytes, Limit | None], FirmShortfall] = {}
         self._cuts: dict[Limit, ValidCuts] = {}
 
-    def need(self, limit: Limit | None, point: Floats) -> Need:
+    def need(self, limit: Limit | None, point: Floats) -> FirmShortfall:
         if (key := (point[self.types].tobytes(), limit)) not in self._needs:
-            self._needs[key] = firm_need(self.fleets, limit, point[self.types], sketch=True)
+            self._needs[key] = firm_shortfall(self.fleets, limit, point[self.types], approximate=True)
         return self._needs[key]
 
-    def spread(self, own: Sequence[float] | Floats) -> Floats:
+    def over_all_types(self, own: Sequence[float] | Floats) -> Floats:
         """Over all the system's types."""
         values = np.zeros(self.size)
         values[self.types] = own
@@ -130,7 +135,7 @@ class _Node:
         cuts, own = self._cuts[limit], self.types
         need = self.need(limit, point) if cuts.uses_need else None
         cut = cuts.cut(point[own], low[own], high[own], effort, need, lift_mw[own])
-        return replace(cut, weights=tuple(self.spread(cut.weights).tolist()))
+        return replace(cut, weights=tuple(self.over_all_types(cut.weights).tolist()))
 
 
 def _as_import(tie: Unit, names: list[str], most_mw: float) -> Unit | None:
@@ -140,7 +145,7 @@ def _as_import(tie: Unit, names: list[str], most_mw: float) -> Unit | None:
     if not share:
         return None
     unit = replace(tie, to_area="", capacity_mw=share * tie.capacity_mw, derated_mw=share * tie.derated_mw)
-    if unit.capacity_mw > 4 * most_mw and not unit.varies_by_month:  # a limit of 1e9 is no size for a grid
+    if unit.capacity_mw > 4 * most_mw and not varies(unit):  # a limit of 1e9 is no size for a grid
         return replace(
             unit, capacity_mw=float(math.ceil(4 * most_mw)), derated_mw=min(unit.derated_mw, most_mw)
         )
@@ -161,44 +166,45 @@ class AreaCuts:
             self._nodes[key] = _Node(self.fleets, names, cut_off, hours_count)
         return self._nodes[key]
 
-    def _at_fault(self, measure: Measure, losses: Losses) -> list[tuple[list[str], float]]:
+    def _at_fault(self, measure: Measure, shortfalls: AreaShortfalls) -> list[tuple[list[str], float]]:
         """The sets with most of an index's risk, and their shares of it."""
-        blame = losses.by_set[self.fleets.place_of(measure)]
+        blame = shortfalls.by_set[self.fleets.place_of(measure)]
         if not blame.any():
             return [([measure.area] if measure.area else self.names, 1.0)]
         chosen = np.argsort(-blame)[:_MOST_SETS]
         chosen = chosen[blame[chosen] >= _LEAST_SHARE * blame.max()]
         return [(self.sets[k], float(blame[k] / blame[chosen].sum())) for k in chosen]
 
-    def need(self, limit: Limit | None, point: Floats, sketch: bool) -> Need:
-        """As `firm_need`, with each type's worth averaged over the sets that are at fault."""
+    def shortfall(self, limit: Limit | None, point: Floats, approximate: bool) -> FirmShortfall:
+        """As `firm_shortfall`, with each type's worth averaged over the sets that are at fault."""
         fleets, measure = self.fleets, limit.measure if limit else Measure(ENERGY)
-        losses, own = fleets.losses(point, sketch), limit and _of_one_node(limit)
-        parts = [(self._node(names), share) for names, share in self._at_fault(measure, losses)]
+        shortfalls, own = fleets.shortfalls(point, approximate), limit and _of_one_node(limit)
+        parts = [(self._node(names), share) for names, share in self._at_fault(measure, shortfalls)]
         if measure.area:  # however short its neighbours are, an area can serve itself
             alone = self._node([measure.area], cut_off=True)
             parts = [
                 (min(node, alone, key=lambda each: each.need(own, point).mw), share) for node, share in parts
             ]
         needs = [node.need(own, point) for node, _ in parts]
-        worth_mw = sum(
-            share * node.spread(need.worth_mw) for (node, share), need in zip(parts, needs, strict=True)
+        elcc_mw = sum(
+            share * node.over_all_types(need.elcc_mw)
+            for (node, share), need in zip(parts, needs, strict=True)
         )
         need_mw, near_mw = 0.0, -NEAR * fleets.load.top_mw
         if limit:
-            mean = float(losses.lost[fleets.place_of(measure), measure.curve])
-            risk = mean if sketch else fleets.index(measure, losses)
+            mean = float(shortfalls.lost[fleets.place_of(measure), measure.curve])
+            risk = mean if approximate else fleets.index(measure, shortfalls)
             need_mw = _need_mw(risk, limit, parts[0][0], needs)
-        _, hours, eens = losses.lost[0].tolist()
+        _, hours, eens = shortfalls.lost[0].tolist()
         need_mw, is_near = max(need_mw, near_mw), need_mw > near_mw
-        return Need(point, need_mw, is_near, np.asarray(worth_mw), needs[0].factor, hours, eens)
+        return FirmShortfall(point, need_mw, is_near, np.asarray(elcc_mw), needs[0].factor, hours, eens)
 
     def valid(
         self, limit: Limit, point: Floats, low: Ints, high: Ints, effort: float, lift_mw: Floats
     ) -> list[Cut]:
         """A set is short only when one of its areas is, so the sum of their limits holds for it too."""
         fleets, measure = self.fleets, limit.measure
-        sets = [names for names, _ in self._at_fault(measure, fleets.losses(point, sketch=True))]
+        sets = [names for names, _ in self._at_fault(measure, fleets.shortfalls(point, approximate=True))]
         own = {
             each.measure.area: each.at_most for each in fleets.limits if each.measure.curve == measure.curve
         }
@@ -215,17 +221,19 @@ class AreaCuts:
 
     def unserved_plane(self, point: Floats, low: Ints, high: Ints) -> Plane:
         """A plane below the system's EENS: that of the set that is most at fault."""
-        node = self._node(self._at_fault(Measure(ENERGY), self.fleets.losses(point, sketch=True))[0][0])
+        node = self._node(
+            self._at_fault(Measure(ENERGY), self.fleets.shortfalls(point, approximate=True))[0][0]
+        )
         limit = next((_of_one_node(each) for each in self.fleets.limits if not each.measure.area), None)
         plane = unserved_plane(node.fleets, node.need(limit, point), low[node.types], high[node.types])
-        return Plane(plane.intercept / _SLACK, tuple((node.spread(plane.slopes) / _SLACK).tolist()))
+        return Plane(plane.intercept / _SLACK, tuple((node.over_all_types(plane.slopes) / _SLACK).tolist()))
 
 
-def _need_mw(risk: float, limit: Limit, node: _Node, needs: Sequence[Need]) -> float:
+def _need_mw(risk: float, limit: Limit, node: _Node, needs: Sequence[FirmShortfall]) -> float:
     """The firm MW that would bring the risk to its limit. The first of the sets' `needs` is the node's."""
     folds = math.log(max(risk, 1e-300) / max(limit.ceiling, 1e-300))
     fleet = node.fleets.fleet(np.rint(needs[0].counts).astype(np.int64))
-    need_mw = fold_mw(fleet, node.fleets.load) * float(np.clip(folds, -_LINEAR_FOLDS, _LINEAR_FOLDS))
+    need_mw = risk_slope_mw(fleet, node.fleets.load) * float(np.clip(folds, -_LINEAR_FOLDS, _LINEAR_FOLDS))
     if abs(folds) <= _LINEAR_FOLDS:
         return need_mw
     furthest_mw = max(need.mw for need in needs)

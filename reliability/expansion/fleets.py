@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -11,17 +11,17 @@ import numpy as np
 from reliability.adequacy.curves import ENERGY
 from reliability.adequacy.residual import Residual
 from reliability.arrays import Floats, Ints
-from reliability.dispatch.operation import Operation, operate
-from reliability.dispatch.tariff import standby_rows
+from reliability.copt.distribution import CapacityDistribution, cached_copt, copt_of
+from reliability.copt.mw_steps import grid_length
+from reliability.dispatch.dispatch_costs import standby_rows
+from reliability.dispatch.production_cost import DispatchResult, dispatch_fleet
 from reliability.evaluation import Evaluation, evaluation_of
-from reliability.expansion.chain import Chain
-from reliability.expansion.folding import build_chains, lattice_stride
-from reliability.grid import grid_length
-from reliability.load import Load
+from reliability.expansion.fleet_table import FleetTable
+from reliability.expansion.table_terms import build_tables, lattice_stride
 from reliability.measures import EMISSIONS_T, NON_RENEWABLE_MWH, Limit, Measure, running_cost
-from reliability.periods import Period, periods
-from reliability.units import Unit, merit_order
-from reliability.window import Window, capacity_window, lasting_window
+from reliability.system.availability import DayClass, classes_of_days
+from reliability.system.load import Load
+from reliability.system.units import Unit, merit_order
 
 _ONE_FLEET_WORK = 3e6  # pricing one fleet by itself takes as long as this many array elements, at least
 
@@ -29,9 +29,10 @@ _ONE_FLEET_WORK = 3e6  # pricing one fleet by itself takes as long as this many 
 class Expansion:
     """The `measures` of the existing fleet plus n[i] units of each candidate type.
 
-    Each fleet is run at least cost within the `caps`. Where it is `plain`, that is one merit order against
-    one load, and a whole box of fleets is priced at once. `pause` is called before any long step and may
-    raise to abandon it. The types at the places `standing` are in service unless a plan retires them.
+    Each fleet is run at least cost within the `caps`. Where it is `thermal_only`, that is one merit order
+    against one load, and a whole box of fleets is priced at once. `check_stop` is called before any long step
+    and may raise to abandon it.
+    The types at the places `standing` are in service unless a plan retires them.
     """
 
     def __init__(
@@ -41,13 +42,13 @@ class Expansion:
         load: Load,
         step_mw: float,
         measures: Sequence[Measure],
-        pause: Callable[[], None] = lambda: None,
+        check_stop: Callable[[], None] = lambda: None,
         caps: Sequence[Limit] = (),
         standing: Sequence[int] = (),
     ) -> None:
         self.existing = [unit for unit in existing if unit.count]
         self.candidates = [replace(unit, count=1) for unit in candidates]
-        self.load, self.step_mw, self.measures, self.pause = load, step_mw, list(measures), pause
+        self.load, self.step_mw, self.measures, self.check_stop = load, step_mw, list(measures), check_stop
         self.caps, self.units = list(caps), [*self.existing, *self.candidates]
         self.standby = standby_rows([self.candidates[i] for i in standing], caps, load.demand_mwh or 0.0)
         self.order = merit_order(self.units)
@@ -57,27 +58,27 @@ class Expansion:
         self.shapers = [i for i, unit in enumerate(self.candidates) if not unit.dispatchable]
         self.stride = lattice_stride(self.types, step_mw)
         self.lattice_mw = step_mw * self.stride
-        self._chains: tuple[tuple[int, ...], list[Chain]] | None = None
-        self._windows: dict[tuple[int, int], Window] = {}
+        self._fleet_tables: tuple[tuple[int, ...], list[FleetTable]] | None = None
+        self._copts: dict[Hashable, CapacityDistribution] = {}
         self._rows: dict[tuple[int, int], Unit] = {}
         self._values: dict[bytes, Floats] = {}
         self._risks: dict[bytes, Floats] = {}
-        self._operations: dict[bytes, Operation] = {}
+        self._operations: dict[bytes, DispatchResult] = {}
 
     @cached_property
-    def plain_risk(self) -> bool:
+    def risk_is_thermal(self) -> bool:
         """Whether every fleet's dispatchable units face the same load."""
         return not self.shapers and not any(unit.storage or unit.rationed for unit in self.existing)
 
     @cached_property
-    def plain(self) -> bool:
+    def thermal_only(self) -> bool:
         """Whether, besides, they always run in the same order, after any profiles."""
         paid_to_run = any((unit.variable_cost_per_mwh or 0) < 0 for unit in self.order)
         displaces = paid_to_run and any(unit.profile is not None for unit in self.existing)
-        return self.plain_risk and not self.caps and not displaces
+        return self.risk_is_thermal and not self.caps and not displaces
 
     @cached_property
-    def has_rescue(self) -> bool:
+    def has_support(self) -> bool:
         """Whether a fleet may lose less than its schedules leave, so that cost planes leave EENS out."""
         return any(unit.storage or unit.is_tie for unit in self.units)
 
@@ -100,12 +101,12 @@ class Expansion:
         return running_cost(max((unit.variable_cost_per_mwh or 0.0 for unit in self.units), default=0.0))
 
     @cached_property
-    def periods(self) -> list[Period]:
-        return periods(self.units, self.load)
+    def day_classes(self) -> list[DayClass]:
+        return classes_of_days(self.units, self.load)
 
     def with_measures(self, measures: Sequence[Measure]) -> "Expansion":
         """The same fleets, with no caps."""
-        return Expansion(self.existing, self.candidates, self.load, self.step_mw, measures, self.pause)
+        return Expansion(self.existing, self.candidates, self.load, self.step_mw, measures, self.check_stop)
 
     def fleet(self, counts: Ints) -> list[Unit]:
         return [*self.existing, *(self.row(i, count) for i, count in enumerate(counts.tolist()))]
@@ -116,24 +117,29 @@ class Expansion:
             self._rows[i, count] = replace(self.candidates[i], count=count)
         return self._rows[i, count]
 
-    def capacity(self, counts: Ints, parts: Sequence[Period], length: int) -> list[Window]:
+    def capacity(
+        self, counts: Ints, day_classes: Sequence[DayClass], length: int
+    ) -> list[CapacityDistribution]:
         """That of the fleet's dispatchable units, in each of some periods."""
         new = [unit for unit in self.fleet(counts)[len(self.existing) :] if unit.dispatchable]
         return [
-            capacity_window(
-                map(part.in_service, new), self.step_mw, length, self._existing_capacity(part).below(length)
+            copt_of(
+                map(day_class.in_service, new),
+                self.step_mw,
+                length,
+                self._existing_capacity(day_class).below(length),
             )
-            for part in parts
+            for day_class in day_classes
         ]
 
-    def _existing_capacity(self, part: Period) -> Window:
-        key = part.week, part.month
-        if key not in self._windows:
-            rows = [part.in_service(unit) for unit in self.existing if unit.dispatchable]
-            self._windows[key] = lasting_window(
+    def _existing_capacity(self, day_class: DayClass) -> CapacityDistribution:
+        key = day_class.key
+        if key not in self._copts:
+            rows = [day_class.in_service(unit) for unit in self.existing if unit.dispatchable]
+            self._copts[key] = cached_copt(
                 rows, self.step_mw, 3 * grid_length(self.load.top_mw, self.step_mw)
             )
-        return self._windows[key]
+        return self._copts[key]
 
     def risk(self, counts: Ints) -> Floats:
         """Days, hours and energy lost by one fleet."""
@@ -147,7 +153,7 @@ class Expansion:
             fleet, self.load, self.step_mw, capacity=partial(self.capacity, counts), own_risk_only=True
         )
 
-    def operation(self, counts: Ints, unserved_mwh: float | None = None) -> Operation:
+    def operation(self, counts: Ints, unserved_mwh: float | None = None) -> DispatchResult:
         """How one fleet is run."""
         if (key := counts.tobytes()) not in self._operations:
             measures = [
@@ -158,7 +164,7 @@ class Expansion:
             ]
             eens = float(self.risk(counts)[ENERGY]) if unserved_mwh is None else unserved_mwh
             every = list(dict.fromkeys(measures))
-            self._operations[key] = operate(
+            self._operations[key] = dispatch_fleet(
                 self.fleet(counts), self.load, self.step_mw, every, self.caps, eens, self.standby
             )
         return self._operations[key]
@@ -171,77 +177,84 @@ class Expansion:
         """Every measure of one fleet."""
         return (
             np.array([self.value(measure, counts) for measure in self.measures])
-            if not self.plain
-            else self._by_chain(counts)
+            if not self.thermal_only
+            else self._from_table(counts)
         )
 
     def value(self, measure: Measure, counts: Ints) -> float:
         """One of the measures. Where fleets are not plain, a risk index is much quicker than the others."""
-        if self.plain:
-            return float(self._by_chain(counts)[self.measures.index(measure)])
-        self.pause()
+        if self.thermal_only:
+            return float(self._from_table(counts)[self.measures.index(measure)])
+        self.check_stop()
         if measure.is_risk:
             return measure.unserved_rate * float(self.risk(counts)[measure.curve])
         return self.operation(counts).totals[measure]
 
-    def _by_chain(self, counts: Ints) -> Floats:
+    def _from_table(self, counts: Ints) -> Floats:
         if (key := counts.tobytes()) not in self._values:
             values = [
-                chain.with_fixed(counts[self.dispatched], [], 1)[:, 0, 0] for chain in self.chains(counts)
+                fleet_table.with_fixed(counts[self.dispatched], [], 1)[:, 0, 0]
+                for fleet_table in self.fleet_tables(counts)
             ]
             self._values[key] = np.sum(values, axis=0)
         return self._values[key].copy()
 
     def one_more(self, counts: Ints) -> tuple[Floats, Floats]:
         """Every measure at `counts`, and [measure, type] with one more unit of that type."""
-        self.pause()
+        self.check_stop()
         more = np.empty((len(self.measures), len(counts)))
-        if not self.plain:
+        if not self.thermal_only:
             for i, unit in enumerate(np.eye(len(counts), dtype=np.int64)):
                 more[:, i] = self.at(counts + unit)
             return self.at(counts), more
-        values = np.sum([chain.one_more(counts[self.dispatched]) for chain in self.chains(counts)], axis=0)
+        values = np.sum(
+            [fleet_table.one_more(counts[self.dispatched]) for fleet_table in self.fleet_tables(counts)],
+            axis=0,
+        )
         more[:, self.dispatched] = values[:, 1:]
         return values[:, 0], more
 
     def box(self, low: Ints, high: Ints) -> Floats:
         """Every measure of every fleet from `low` to `high`, with an axis for each type that varies."""
         sizes = high - low + 1
-        if not self.plain:
+        if not self.thermal_only:
             each = [
                 self.at(np.array(n, dtype=np.int64)) for n in itertools.product(*map(range, low, high + 1))
             ]
             return np.array(each).T.reshape(len(self.measures), *sizes[sizes > 1])
-        first, *rest = (chain.box(low[self.dispatched], high[self.dispatched]) for chain in self.chains(low))
+        first, *rest = (
+            fleet_table.box(low[self.dispatched], high[self.dispatched])
+            for fleet_table in self.fleet_tables(low)
+        )
         axes = [i for i in self.dispatched if sizes[i] > 1]
         values = sum(rest, first).reshape(len(self.measures), *sizes[axes])
         return values.transpose(0, *(np.argsort(axes) + 1).tolist())
 
     def box_work(self, low: Ints, high: Ints) -> tuple[float, float]:
         """Roughly the array elements that `box` handles, and the most that it holds at once."""
-        if not self.plain:
+        if not self.thermal_only:
             fleets = float(math.prod((high - low + 1).tolist()))
             return fleets * _ONE_FLEET_WORK, fleets * len(self.measures)
-        chains = self.chains(low)
-        work, held = chains[0].box_work(low[self.dispatched], high[self.dispatched])
-        return work * len(chains) * len(self.measures), held * len(self.measures)
+        fleet_tables = self.fleet_tables(low)
+        work, held = fleet_tables[0].box_work(low[self.dispatched], high[self.dispatched])
+        return work * len(fleet_tables) * len(self.measures), held * len(self.measures)
 
     def rates(self, measure: Measure) -> Floats:
         """The measure's rate for each row of the merit order, then for unserved load."""
         return np.array([*map(measure.rate, self.order), measure.unserved_rate])
 
-    def chains(self, counts: Ints) -> list[Chain]:
+    def fleet_tables(self, counts: Ints) -> list[FleetTable]:
         """The measures against the dispatchable types, in plain merit order, with this fleet's other rows."""
         key = tuple(counts[self.shapers].tolist())
-        if self._chains is None or self._chains[0] != key:
+        if self._fleet_tables is None or self._fleet_tables[0] != key:
             rates = np.array([self.rates(measure) for measure in self.measures])
-            self._chains = key, self.chains_of(counts, [m.curve for m in self.measures], rates)
+            self._fleet_tables = key, self.fleet_tables_of(counts, [m.curve for m in self.measures], rates)
             for row, measure in enumerate(self.measures):
-                self._chains[1][0].terms[row, 0] += self.ahead_of_the_order(counts, measure)
-        return self._chains[1]
+                self._fleet_tables[1][0].terms[row, 0] += self.ahead_of_the_order(counts, measure)
+        return self._fleet_tables[1]
 
-    def chains_of(self, counts: Ints, curves: Sequence[int], rates: Floats) -> list[Chain]:
-        return build_chains(self.order, self.types, self.residual(counts), curves, rates, self.pause)
+    def fleet_tables_of(self, counts: Ints, curves: Sequence[int], rates: Floats) -> list[FleetTable]:
+        return build_tables(self.order, self.types, self.residual(counts), curves, rates, self.check_stop)
 
     def residual(self, counts: Ints) -> Residual:
         shapers = [
@@ -254,6 +267,6 @@ class Expansion:
         ahead = [unit for unit in self.fleet(counts) if unit.profile is not None or unit.shaves_peaks]
         if not any(measure.rate(unit) for unit in ahead if unit.count):
             return 0.0
-        return operate(
+        return dispatch_fleet(
             ahead, self.load, self.step_mw, list(dict.fromkeys([self.cost, measure])), [], 0.0
         ).totals[measure]

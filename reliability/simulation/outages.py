@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from reliability.arrays import Floats, Ints
-from reliability.periods import units_away
-from reliability.units import Unit
+from reliability.system.availability import steady_runs, units_away, varies
+from reliability.system.load import Load
+from reliability.system.units import Unit
 
 
 class Outages(NamedTuple):
@@ -30,15 +30,17 @@ class Outages(NamedTuple):
 
 
 def sample_outages(
-    units: Sequence[Unit], samples: int, month: Ints, generator: np.random.Generator
+    units: Sequence[Unit], samples: int, load: Load, year: slice, generator: np.random.Generator
 ) -> Outages:
-    """`month` is that of each hour of the year."""
-    parts, hours = [Outages(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0), np.zeros(0))], len(month)
+    parts, hours = (
+        [Outages(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0), np.zeros(0))],
+        year.stop - year.start,
+    )
     for unit in units:
         copies = samples * unit.count
         own = (
-            _by_month(unit, copies, month, generator)
-            if unit.varies_by_month
+            _by_run(unit, copies, load, year, generator)
+            if varies(unit)
             else _forced(unit, copies, hours, generator)
         )
         if unit.maintenance or unit.planned_outage_rate:
@@ -47,9 +49,11 @@ def sample_outages(
     return Outages(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def available_mw(units: Sequence[Unit], samples: int, month: Ints, generator: np.random.Generator) -> Floats:
+def available_mw(
+    units: Sequence[Unit], samples: int, load: Load, year: slice, generator: np.random.Generator
+) -> Floats:
     """[sample, hour]."""
-    out = sample_outages(units, samples, month, generator).hourly_mw(samples, len(month))
+    out = sample_outages(units, samples, load, year, generator).hourly_mw(samples, year.stop - year.start)
     return np.maximum(sum(unit.capacity_mw * unit.count for unit in units) - out, 0)
 
 
@@ -62,11 +66,10 @@ def drawn_water_mwh(unit: Unit, samples: int, generator: np.random.Generator) ->
     ).sum(axis=1)
 
 
-def _by_month(unit: Unit, copies: int, month: Ints, generator: np.random.Generator) -> Outages:
-    """Each month starts in its own long-run state, and what its rating takes off counts as an outage."""
+def _by_run(unit: Unit, copies: int, load: Load, year: slice, generator: np.random.Generator) -> Outages:
+    """Each run starts in its own long-run state, and what its rating takes off counts as an outage."""
     parts, every = [], np.arange(copies)
-    for first, last in pairwise([0, *(np.flatnonzero(np.diff(month)) + 1).tolist(), len(month)]):
-        rated = unit.in_month(int(month[first]))
+    for first, last, rated in steady_runs(unit, load, year):
         own = _forced(rated, copies, last - first, generator)
         parts.append(own._replace(start=own.start + first, end=own.end + first))
         if lost_mw := unit.capacity_mw - rated.capacity_mw:
@@ -80,9 +83,9 @@ def _forced(unit: Unit, copies: int, hours: int, generator: np.random.Generator)
     if unit.can_fail and unit.mttr_hours:
         repair, run = unit.mttr_hours, unit.mttr_hours * (1 - down) / down
         cycles = math.ceil(hours / (run + repair) + 3 * math.sqrt(hours / (run + repair))) + 1
-        spells = generator.standard_exponential((copies, cycles, 2)) * [run, repair]
-        spells[generator.random(copies) < down, 0, 0] = 0
-        times = spells.reshape(copies, -1).cumsum(axis=1)
+        hydro_years = generator.standard_exponential((copies, cycles, 2)) * [run, repair]
+        hydro_years[generator.random(copies) < down, 0, 0] = 0
+        times = hydro_years.reshape(copies, -1).cumsum(axis=1)
         while times[:, -1].min() < hours:
             more = (generator.standard_exponential((copies, 2, 2)) * [run, repair]).reshape(copies, -1)
             times = np.hstack([times, times[:, -1:] + more.cumsum(axis=1)])

@@ -8,15 +8,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from reliability.adequacy.curves import net_load
-from reliability.adequacy.table import without_repair_time
-from reliability.areas.layout import require_areas
+from reliability.areas.states import require_areas
 from reliability.arrays import Floats, Ints
-from reliability.load import Load
-from reliability.periods import periods
+from reliability.copt.table import without_repair_time
 from reliability.simulation.areas import AreaYears
 from reliability.simulation.outages import Outages, sample_outages
-from reliability.simulation.reserves import support_mw
-from reliability.units import Unit
+from reliability.simulation.storage import support_mw
+from reliability.system.availability import classes_of_days
+from reliability.system.load import Load
+from reliability.system.units import Unit
 
 _BATCH_HOURS = 1_000_000
 _ROUNDING_MW = 1e-7
@@ -69,7 +69,7 @@ def simulate(
     fleet = [unit for unit in units if unit.count]
     if obstacle := simulation_obstacle(fleet, load):
         raise ValueError(f"the Monte Carlo check needs {obstacle}")
-    periods(fleet, load)
+    classes_of_days(fleet, load)
     require_areas(fleet, load)
     if samples < 2 or seed < 0:
         raise ValueError("the Monte Carlo check needs at least 2 years and a seed of 0 or more")
@@ -92,19 +92,19 @@ def simulate(
 class _OneNodeYears:
     def __init__(self, fleet: Sequence[Unit], load: Load) -> None:
         self.thermal = [unit for unit in fleet if unit.dispatchable]
-        self.reserves = [unit for unit in fleet if unit.short_of_energy]
+        self.reservoirs = [unit for unit in fleet if unit.short_of_energy]
         # The shortfall with nothing out.
         self.demand = net_load(fleet, load) - sum(unit.capacity_mw * unit.count for unit in self.thermal)
-        self.months = load.month_of_hour()
+        self.load = load
 
     def indices(self, year: slice, step: Ints, generator: np.random.Generator) -> Floats:
         """[1, index, sample] of a weather year, in these uncertainty steps."""
-        month, demand = self.months[year], self.demand[:, year]
-        outages = sample_outages(self.thermal, len(step), month, generator)
-        out = outages.hourly_mw(len(step), len(month))
+        demand = self.demand[:, year]
+        outages = sample_outages(self.thermal, len(step), self.load, year, generator)
+        out = outages.hourly_mw(len(step), year.stop - year.start)
         demand = demand[step] if len(demand) > 1 else demand  # a single row serves all samples
-        if self.reserves:
-            demand = demand - support_mw(self.reserves, demand + out, month, generator)
+        if self.reservoirs:
+            demand = demand - support_mw(self.reservoirs, demand + out, self.load, year, generator)
         return _indices(demand, out, outages)[None]
 
 

@@ -61,7 +61,7 @@ def mixed_problem(system, own):
 
 @pytest.mark.parametrize("criteria", [(Criteria(6), Criteria()), (Criteria(), Criteria(lole_hours=8))])
 def test_a_sampled_plan_is_clear_of_its_limit_and_the_bound_holds(criteria, monkeypatch):
-    monkeypatch.setattr("planner.pricing.simulated._MOST_SAMPLES", 100)  # neither is under test here
+    monkeypatch.setattr("planner.evaluation.simulated._MOST_SAMPLES", 100)  # neither is under test here
     monkeypatch.setattr("reliability.areas.sampling._MOST_DRAWS", 128)
     problem = mixed_problem(*criteria)
     settings = planner.Settings(gap=0.05, reasons=False)

@@ -10,7 +10,7 @@ from pytest import approx
 import planner
 import scenarios
 from planner import Criteria, Settings
-from planner.cutloop.model import Model
+from planner.benders.master import Master
 from tests.support import brute
 from tests.support.cases import CANDIDATE, SHARED, needs_shared, write_case
 from tests.support.random_cases import random_problem, without_enumeration
@@ -175,7 +175,7 @@ def test_the_same_input_gives_the_same_result_and_an_unmet_gap_is_admitted():
 
 def test_a_false_bound_is_caught_when_a_cheaper_plan_turns_up(monkeypatch):
     # Between the optimum and the greedy plan, so it looks sound until the polish.
-    relax = Model.relax
-    monkeypatch.setattr(Model, "relax", lambda model: replace(relax(model), floor=6.07e9))
+    relax = Master.relax
+    monkeypatch.setattr(Master, "relax", lambda model: replace(relax(model), bound=6.07e9))
     with without_enumeration(), pytest.raises(RuntimeError, match="nothing is proven"):
         planner.plan(scenarios.load_case("rts-growth").problem)

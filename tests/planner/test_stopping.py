@@ -8,7 +8,8 @@ import pytest
 import planner
 import scenarios
 from planner import Settings
-from planner.cutloop.solver import Solver, SolverError
+from planner.benders.solver import Solver
+from planner.result import SolverError
 from scenarios.cli import progress
 from tests.support.random_cases import random_problem, without_enumeration
 

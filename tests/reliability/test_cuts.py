@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import scenarios
-from planner.pricing.horizon import Horizon
+from planner.model.horizon import Horizon
 from planner.search.space import allowed_space
 from reliability import (
     EENS_MWH,
@@ -30,6 +30,7 @@ from reliability import (
 )
 from tests.support.random_cases import random_problem
 
+# The names that earlier releases exported are used here on purpose: they must keep working.
 KINDS = [("thermal", 30), ("hydro", 12), ("maintenance", 8), ("renewables", 8), ("capped", 8), ("stores", 10)]
 CASES = [(kind, seed) for kind, count in KINDS for seed in range(count)]
 
@@ -143,7 +144,7 @@ def test_cuts_on_rts_are_deep_as_well_as_valid():
 
 def test_a_box_priced_in_parts_is_the_same(monkeypatch):
     stage, low, high, fleets, values = ranges("thermal", 2)
-    monkeypatch.setattr("reliability.expansion.chain._MOST_HELD", 300)
+    monkeypatch.setattr("reliability.expansion.fleet_table._MOST_HELD", 300)
     assert stage.fleets.box(low, high).reshape(-1, len(fleets)) == approx(values)
 
 

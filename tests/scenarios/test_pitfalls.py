@@ -8,7 +8,7 @@ from pytest import approx
 
 import scenarios
 from planner import annuity_factor
-from planner.cutloop.model import Solution
+from planner.benders.master import Solution
 from tests.support.cases import CANDIDATE, FLAT, UNIT, problems_of, write_case, write_series
 
 

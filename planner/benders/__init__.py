@@ -1,0 +1,1 @@
+"""Benders decomposition: the Pyomo master problem, and the loop that adds cuts to it."""

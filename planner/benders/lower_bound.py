@@ -1,0 +1,196 @@
+"""Proving a bound, from valid cuts alone."""
+
+import math
+from dataclasses import replace
+from typing import NoReturn
+
+import numpy as np
+
+from planner.arrays import Flags, Floats, Ints
+from planner.benders.bound_tightening import narrowed
+from planner.benders.master import Master, Solution
+from planner.benders.upper_bound import UpperBound
+from planner.model.conditions import Prerequisite, of_kind
+from planner.model.criteria import Ratio
+from planner.result import OPTIMAL_GAP, NoPlanFoundError
+from planner.search.cut_pool import MasterCut, Priced
+from planner.search.diagnosis import impossible, other_criteria
+from planner.search.state import Search
+
+_MOST_NARROWED = 160  # numbers whose range is found by solving for it
+_ROWS_KEPT = 15
+_LEAST_RISE = 0.1  # of the gap still to go, for another round of cuts to be worth while
+_SMALL_MODEL = 100  # years x types
+_SMALL_ROUNDS = 20
+_NODE_BUDGET = 10**7  # nodes x the square of the model's size
+_LIGHT_EFFORT = 4e6
+
+
+class LowerBound:
+    def __init__(self, search: Search, upper: UpperBound) -> None:
+        self.search, self.horizon, self.pool = search, search.horizon, search.pool
+        self.upper, self.cap_prices = upper, upper.cap_prices
+        self.master = self._new_master()
+        self.is_small = self.horizon.unit_cost.size <= _SMALL_MODEL
+        self._tried: set[tuple[int, bytes, float]] = set()
+
+    @property
+    def has_quick_rounds(self) -> bool:
+        return self.is_small or not self.horizon.thermal_only
+
+    def _new_master(self) -> Master:
+        return Master(self.horizon, self.search.space, self.search.clock, self.search.scale, proves=True)
+
+    def _take(self, solution: Solution) -> Solution:
+        self.search.prove(solution.bound)
+        if solution.infeasible and self.search.plan is None:
+            self.explain()
+        return solution
+
+    def relax(self) -> Solution:
+        self.master.add(self.pool.cuts(valid_only=True))
+        return self._take(self.master.relax())
+
+    def bound_with_only(self, usable: Flags) -> float:
+        """A bound for the plans that build no other types, beyond what they must and any prerequisite."""
+        space = self.search.space
+        is_free = usable | ~self.horizon.choices.is_new | space.low.any(axis=0)
+        is_free[[each.needed for each in of_kind(space.links, Prerequisite)]] = True
+        self.master.add(self.pool.cuts(valid_only=True))
+        with self.master.within(replace(space, high=np.where(is_free, space.high, 0))):
+            solution = self.master.relax(whole_choices=False)
+        return math.inf if solution.infeasible else solution.bound
+
+    def cut_risk(self, point: Floats | Ints, effort: float) -> None:
+        def make_cuts(y: int, _: object) -> list[MasterCut]:
+            subproblem = self.search.subproblems[y]
+            key = y, np.array([np.rint(point[y]), subproblem.low, subproblem.high]).tobytes(), effort
+            if key in self._tried:
+                return []
+            self._tried.add(key)
+            return subproblem.valid(point[y], effort, lift_mw[y])
+
+        lift_mw = self.upper.lift_mw()
+        self.pool.add([cut for cuts in self.horizon.each_year(make_cuts) for cut in cuts])
+
+    def cut_cost(self, point: Floats | Ints) -> None:
+        cuts = self.horizon.each_year(lambda y, _: self.cap_prices.cost_cuts(y, point[y], approximate=False))
+        self.pool.add([cut for own in cuts for cut in own if cut.valid])
+
+    def bound(self, effort: float, rounds: int) -> None:
+        """Cut at the fractional plan, and then at the relaxation's own, while that raises the bound."""
+        search, point, cost = self.search, self.upper.point, -math.inf
+        search.begin("bound")
+        for _ in range(rounds):
+            self.cut_risk(point, effort)
+            self.cut_cost(point)
+            solution = self.relax()
+            search.log("bound")
+            if (
+                solution.point is None
+                or search.gap_met
+                or solution.cost - cost
+                < _LEAST_RISE * min(search.gap - search.settings.gap, 0.01) * search.scale
+            ):
+                return
+            self.cap_prices.follow(self.master.prices())
+            point, cost = (point + solution.point) / 2, solution.cost
+
+    def narrow(self) -> None:
+        """Shrink the ranges to what could still beat the best plan. Narrow ranges give deeper cuts."""
+        search = self.search
+        if search.plan is None:
+            return
+        search.begin("narrow")
+        self.master.add(self.pool.cuts(valid_only=True))
+        years, types = self.horizon.shape
+        # The cuts depend most on the ranges of the types with outages. Some years limit the others.
+        units = self.horizon.stages[0].types
+        wanted = [i for i, unit in enumerate(units) if unit.on_grid or years * types <= _MOST_NARROWED]
+        stride = math.ceil(years * len(wanted) / _MOST_NARROWED) or 1
+        places = [(y, i) for i in wanted for y in range(years - 1, -1, -stride)]
+        places += [(years - 1, i) for i in range(types) if i not in wanted and search.space.open_ended[-1, i]]
+        search.narrow(narrowed(self.master, search.plan, search.cost, places))
+
+    def branch(self, effort: float) -> None:
+        """Take the bound with whole units. In a small model, go on to settle the plans that it rests on."""
+        search = self.search
+        for _ in range(_SMALL_ROUNDS if self.is_small else 1):
+            if search.gap_met:
+                return
+            search.begin("branch")
+            plan = self._whole_bound(max(1, _NODE_BUDGET // self.horizon.unit_cost.size**2))
+            search.log("branch")
+            if plan is None or search.gap_met:
+                return
+            self.cut_cost(plan)
+            self.cut_risk(plan, min(effort, _LIGHT_EFFORT))
+            if not self.is_small:
+                self.upper.check(plan)
+            elif not self._settle(plan):
+                return
+
+    def _whole_bound(self, nodes: int) -> Ints | None:
+        search = self.search
+        if (point := self.relax().point) is None:
+            return None
+        cuts = {*self.master.prices(), *self.pool.tightest(point, _ROWS_KEPT, valid=True)}
+        cuts |= (
+            set() if search.plan is None else {*self.pool.tightest(search.plan, _ROWS_KEPT // 2, valid=True)}
+        )
+        master = self._new_master()
+        master.add(
+            cut
+            for cut in self.pool.cuts(valid_only=True)
+            if self.is_small or cut in cuts or isinstance(cut.criterion, Ratio)
+        )
+        master.exclude(self.pool.exclusions)
+        master.pin(self.pool.priced.values())
+        if search.plan is not None and not self.is_small:
+            master.solver.without_heuristics()
+        aim = max(search.settings.gap, OPTIMAL_GAP / 2)
+        enough = search.cost - 0.999 * aim * abs(search.cost) if search.plan is not None else math.inf
+        solution = self._take(master.solve(aim / 10, nodes, search.plan, enough))
+        return solution.plan
+
+    def _settle(self, plan: Ints) -> bool:
+        """Exclude each fleet of a plan that fails, and pin the cost of the others. False if none is new."""
+        known = len(self.pool.exclusions) + len(self.pool.priced)
+        for y, (subproblem, counts) in enumerate(zip(self.search.subproblems, plan, strict=True)):
+            stage = subproblem.stage
+            if broken := stage.broken(counts, stage.adequacy) or stage.broken(counts, stage.caps):
+                exclusion, cuts = subproblem.ruling_out(broken[0], counts)
+                self.pool.exclusions.append(exclusion)
+                self.pool.add(cuts)
+            elif (key := (y, counts.tobytes())) not in self.pool.priced:
+                cut, _ = subproblem.cost(counts, stage.shadow_prices(counts))
+                self.pool.add([cut])
+                self.pool.priced[key] = Priced(y, counts, stage.running_cost(counts), cut)
+        self.search.offer(plan)
+        return len(self.pool.exclusions) + len(self.pool.priced) > known
+
+    def explain(self) -> NoReturn:
+        """The valid cuts leave no plan: find the first year and criterion whose cuts do that."""
+        tests = [(y, each) for y, stage in enumerate(self.horizon.stages) for each in stage.criteria]
+
+        def imposing(count: int) -> Master:
+            master, imposed = self._new_master(), tests[:count]
+            master.add(cut for cut in self.pool.cuts(valid_only=True) if (cut.y, cut.criterion) in imposed)
+            master.exclude(each for each in self.pool.exclusions if (each.y, each.criterion) in imposed)
+            return master
+
+        possible, too_many = 0, len(tests)
+        while too_many - possible > 1:
+            middle = (possible + too_many) // 2
+            if imposing(middle).solve(gap=0.9, nodes=1000).infeasible:
+                too_many = middle
+            else:
+                possible = middle
+        y, criterion = tests[possible]
+        own = [cut for cut in self.pool.of_year[y] if cut.criterion is criterion and cut.valid]
+        counts = imposing(possible).best_for(own[-1]) if own else None
+        if counts is None:
+            raise NoPlanFoundError("the solver found the case impossible but could not confirm why")
+        raise impossible(
+            self.horizon, y, criterion, counts, other_criteria(self.horizon, y, criterion, counts)
+        )

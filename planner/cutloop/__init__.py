@@ -1,1 +1,0 @@
-"""The Pyomo model, its cuts, and the loop that joins them."""

@@ -1,0 +1,1 @@
+"""A plan gives costs and verdicts: the evaluator and the further analyses."""

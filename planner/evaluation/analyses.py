@@ -1,0 +1,231 @@
+"""Further tables about a plan, each a list of rows."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+
+from planner.arrays import Ints
+from planner.evaluation.simulated import in_area, tightness, with_simulation
+from planner.model.horizon import Horizon
+from planner.model.stage import Stage
+from planner.problem import RISK_KEYS, PlanningError, Problem
+from planner.result import AreaResult, Cell, Result, YearResult
+from planner.search.clock import StoppedError
+from reliability import (
+    Estimate,
+    Simulation,
+    Unit,
+    capacity_credits,
+    frequency_obstacle,
+    gaussian_costing,
+    load_intervals,
+    marginal_values,
+    outage_table,
+    peak_load_carrying_capability,
+    simulate,
+)
+from reliability.adequacy.timing import risk_timing
+from reliability.expansion.areas import AreaExpansion
+
+Rows = Iterator[dict[str, Cell]]
+
+
+@dataclass(frozen=True)
+class Analyses:
+    """Which tables to add, and for which `years` (all if empty).
+
+    `analytic` is the number of load intervals and `monte_carlo` the number of simulated years; 0 is off.
+    """
+
+    outage_table: bool = False
+    frequency: bool = False
+    marginal: bool = False
+    capacity_credit: bool = False
+    carrying_capability: bool = False
+    analytic: int = 0
+    monte_carlo: int = 0
+    seed: int = 0
+    years: tuple[int, ...] = ()
+
+
+def analyse(horizon: Horizon, plan: Ints, result: Result, wanted: Analyses) -> Result:
+    if unknown := set(wanted.years) - {stage.year for stage in horizon.stages}:
+        first, last = horizon.stages[0].year, horizon.stages[-1].year
+        raise PlanningError(f"{min(unknown)} is outside the horizon; choose a year from {first} to {last}")
+    makers = {
+        "outage_table": _outage_table,
+        "frequency": _frequency,
+        "marginal": _marginal,
+        "capacity_credit": _capacity_credit,
+        "carrying_capability": _carrying_capability,
+        "analytic": _analytic,
+        "monte_carlo": _monte_carlo,
+    }
+    names = [name for name in makers if getattr(wanted, name)]
+    if horizon.stages[0].load.areas and (refused := [name for name in names if name != "monte_carlo"]):
+        raise PlanningError(f"the table {refused[0]} is for one node; leave it out, or plan the areas as one")
+
+    def rows_of(y: int, stage: Stage, name: str) -> list[dict[str, Cell]]:
+        if wanted.years and stage.year not in wanted.years:
+            return []
+        stage.check_stop()
+        try:
+            return [
+                {"year": stage.year} | row
+                for row in makers[name](stage, stage.fleet(plan[y]), result.years[y], wanted)
+            ]
+        except ValueError as error:
+            raise PlanningError(str(error)) from None
+
+    tables = {
+        name: [row for rows in horizon.each_year(partial(rows_of, name=name)) for row in rows]
+        for name in names
+    }
+    notes = list(result.notes)
+    if wanted.analytic:
+        notes.append("Approximation: the analytic figures are Gaussian; the exact ones decide the criteria.")
+    notes += [
+        f"Monte Carlo: {row['criterion']} FAILS in {row['year']}{in_area(row.get('area'))}, "
+        f"with {row['index']} at {row['simulated']:.4g} "
+        f"± {row['standard_error']:.2g} against a limit of {row['limit']:.4g}."
+        for row in tables.get("monte_carlo", [])
+        if row["verdict"] == "fails"
+    ]
+    return replace(result, tables=result.tables | tables, notes=tuple(notes))
+
+
+def _outage_table(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
+    table = vars(outage_table(fleet, stage.step_mw))
+    columns = {
+        name: values.tolist() for name, values in table.items() if name != "step_mw" and values is not None
+    }
+    for values in zip(*columns.values(), strict=True):
+        yield dict(zip(columns, values, strict=True))
+
+
+def _frequency(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
+    if obstacle := frequency_obstacle(fleet, stage.load):
+        raise ValueError(f"frequency and duration need {obstacle}")
+    yield {
+        name: getattr(year, name)
+        for name in ("lolp", "lolf_per_year", "loss_duration_hours", "cycle_time_days")
+    }
+
+
+def _marginal(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
+    exact = marginal_values(fleet, stage.load, stage.step_mw)
+    methods = {"": exact}
+    if wanted.analytic:
+        methods["analytic_"] = gaussian_costing(
+            fleet, load_intervals(stage.load, wanted.analytic, fleet)
+        ).marginals
+    for name in exact:
+        row: dict[str, Cell] = {"unit": name}
+        for prefix, values in methods.items():
+            row[f"{prefix}own_mwh_per_mw"] = values[name].energy_mwh[name]
+            row[f"{prefix}served_mwh_per_mw"] = values[name].served_mwh
+            row[f"{prefix}production_cost_per_mw"] = values[name].production_cost
+        yield row
+
+
+def _capacity_credit(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
+    index = next(
+        (name for name in RISK_KEYS if name in year.limits), "lole_days" if stage.load.days else "lole_hours"
+    )
+    index = index.replace("eens_share", "eens_mwh")
+    new = fleet[len(stage.existing) :][: stage.offered]
+    for unit, credit in zip(new, capacity_credits(fleet, stage.load, new, index, stage.step_mw), strict=True):
+        share = None if credit is None else credit / unit.capacity_mw
+        yield {
+            "candidate": unit.name,
+            "units": unit.count,
+            "index": index,
+            "credit_mw": credit,
+            "credit_share": share,
+        }
+
+
+def _carrying_capability(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
+    limits = {name: year.limits[name] for name in RISK_KEYS if name in year.limits}
+    if not limits:
+        raise ValueError(
+            "load carrying capability needs a limit; set criteria.lole_days, lole_hours or eens_share"
+        )
+    carried = peak_load_carrying_capability(fleet, stage.load, limits, stage.step_mw)
+    spare = None if carried is None else carried - year.peak_mw
+    yield {"peak_mw": year.peak_mw, "capability_mw": carried, "headroom_mw": spare}
+
+
+def _analytic(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
+    costing = gaussian_costing(fleet, load_intervals(stage.load, wanted.analytic, fleet))
+    energy = year.energy_mwh or {}
+    cost = None
+    if costing.production_cost is not None:
+        cost = sum(
+            (unit.variable_cost_per_mwh or 0) * energy[unit.name] for unit in fleet if unit.dispatchable
+        )
+    pairs = [
+        ("lolp", None, year.lolp, costing.lolp),
+        ("eens_mwh", None, year.eens_mwh, costing.eens_mwh),
+        ("production_cost", None, cost, costing.production_cost),
+        *(("energy_mwh", name, energy[name], mwh) for name, mwh in costing.energy_mwh.items()),
+    ]
+    for figure, unit, exact, analytic in pairs:
+        error = analytic / exact - 1 if exact and exact > 1e-200 and analytic is not None else None
+        yield {"figure": figure, "unit": unit, "exact": exact, "analytic": analytic, "error_share": error}
+
+
+def _monte_carlo(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
+    found = simulate(fleet, stage.load, wanted.monte_carlo, wanted.seed, stage.check_stop)
+    yield from ({"area": None} | row if found.areas else row for row in _beside(found, year))
+    for name, own in found.areas.items():
+        yield from ({"area": name} | row for row in _beside(own, year.areas[name]))
+
+
+def _beside(found: Simulation, planned: YearResult | AreaResult) -> Rows:
+    """Each simulated index beside the planned one and its limit."""
+    for index, simulated in vars(found).items():
+        if not isinstance(simulated, Estimate):
+            continue
+        criterion, estimate = index.replace("eens_mwh", "eens_share"), asdict(simulated)
+        limit, verdict = planned.limits.get(criterion), None
+        if limit is not None:
+            limit *= (planned.demand_mwh or 0.0) if index == "eens_mwh" else 1.0
+            # With no loss seen the standard error is 0, yet one event more or less must not decide.
+            margin = 2 * max(simulated.standard_error, 0 if index == "eens_mwh" else 1 / found.samples)
+            verdict = "too close to call"
+            if abs(simulated.mean - limit) > margin:
+                verdict = "fails" if simulated.mean > limit else "holds"
+        row = {"index": index, "analytic": getattr(planned, index, None), "simulated": estimate.pop("mean")}
+        yield (
+            row
+            | estimate
+            | {"criterion": None if limit is None else criterion, "limit": limit, "verdict": verdict}
+        )
+
+
+def plus_credit(problem: Problem, analyses: Analyses) -> Analyses:
+    """Where capacity credit falls with penetration it is part of every answer."""
+    varies = any(not candidate.unit.on_grid for candidate in problem.candidates)
+    return replace(analyses, capacity_credit=True) if varies and len(problem.area_names) < 2 else analyses
+
+
+def with_timing(horizon: Horizon, units: Ints, result: Result) -> Result:
+    y = max(reversed(range(len(units))), key=lambda y: tightness(result.years[y]))
+    stage = horizon.stages[y]
+    if stage.load.series_mw is None:
+        return result
+    chance = stage.fleets.hourly_chance(units[y]) if isinstance(stage.fleets, AreaExpansion) else None
+    lole_hours = result.years[y].lole_hours or 0.0
+    timing = risk_timing(stage.fleet(units[y]), stage.load.as_one_node(), stage.step_mw, lole_hours, chance)
+    return replace(result, timing_year=stage.year, timing=timing)
+
+
+def with_checks(horizon: Horizon, units: Ints, result: Result) -> Result:
+    """Add what comes with every plan: capacity credits, and the simulated risk where stores matter."""
+    with suppress(StoppedError):  # the plan matters more than these
+        if not result.calibrated and not result.failure:
+            result = with_simulation(horizon, units, result)
+        result = analyse(horizon, units, result, plus_credit(horizon.problem, Analyses()))
+    return result

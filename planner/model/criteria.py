@@ -1,0 +1,174 @@
+"""A year's criteria as tests of a fleet: linear rows, and limits on what `reliability` measures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.problem import Criteria, PlanningError, Year
+from reliability import EENS_MWH, EMISSIONS_T, LOLE_DAYS, LOLE_HOURS, NON_RENEWABLE_MWH, Limit, Load, Unit
+from reliability.adequacy.firm import FirmCapacity
+
+
+@dataclass(frozen=True, eq=False)
+class Ratio:
+    """A margin or a share: (top . n + top_mw) / (bottom . n + bottom_mw), at least or at most `target`."""
+
+    name: str
+    target: float
+    at_most: bool
+    top: Floats
+    top_mw: float
+    bottom: Floats
+    bottom_mw: float
+
+    @property
+    def weights(self) -> Floats:
+        """With `at_least`, the same test as a row: weights . n >= at_least."""
+        return (self.top - self.target * self.bottom) * (-1 if self.at_most else 1)
+
+    @property
+    def at_least(self) -> float:
+        rounding = 1e-10 * (abs(self.top_mw) + self.bottom_mw + float(self.bottom.sum()))
+        return (self.target * self.bottom_mw - self.top_mw) * (-1 if self.at_most else 1) - rounding
+
+    @property
+    def is_minimum(self) -> bool:
+        """Whether it is a least margin, which no unit can harm."""
+        return not self.at_most and not self.bottom.any()
+
+    @property
+    def asks_for_capacity(self) -> bool:
+        return self.is_minimum
+
+    def tangent(self, point: Floats | Ints) -> "Ratio":
+        return self
+
+    def holds(self, counts: Ints) -> bool:
+        return bool(self.weights @ counts >= self.at_least)
+
+    def value(self, counts: Ints) -> float:
+        bottom = float(self.bottom @ counts) + self.bottom_mw
+        return (float(self.top @ counts) + self.top_mw) / bottom if bottom else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class FirmMargin:
+    """A least firm margin. Where the plan changes a capacity credit it is curved, and met by its tangents."""
+
+    target: float
+    firm: FirmCapacity
+    name = "min_firm_margin"
+    at_most = False
+    is_minimum = asks_for_capacity = True
+
+    def tangent(self, point: Floats | Ints) -> Ratio:
+        """The same test at the point, and no stricter anywhere."""
+        plane, peak = self.firm.tangent(point), self.firm.load.peak_mw
+        each_mw = np.array(plane.slopes)
+        return Ratio(self.name, self.target, False, each_mw, plane.intercept - peak, each_mw * 0, peak)
+
+    def holds(self, counts: Ints) -> bool:
+        return self.tangent(counts).holds(counts)
+
+    def value(self, counts: Ints) -> float:
+        return self.tangent(counts).value(counts)
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A criterion whose value is `offset` + `scale` x a measure: of the system, or of one `area`."""
+
+    name: str
+    target: float
+    limit: Limit
+    scale: float = 1.0
+    offset: float = 0.0
+    area: str = ""
+
+    @property
+    def key(self) -> str:
+        """Its name among the criteria of the system or of its area."""
+        return self.name.rpartition(".")[2]
+
+    @property
+    def asks_for_capacity(self) -> bool:
+        return self.limit.measure.is_risk
+
+    @property
+    def at_most(self) -> bool:
+        return self.scale > 0
+
+    def value(self, measured: float) -> float:
+        return self.offset + self.scale * measured
+
+
+Criterion = Ratio | FirmMargin | Measured
+
+
+def _places(year: Year) -> Iterator[tuple[str, str, Criteria, Load | None]]:
+    """The system, then each area: its name, what starts the names of its criteria, those, and its load."""
+    yield "", "", year.criteria, year.load
+    for area in year.areas:
+        yield area.name, f"areas.{area.name}.", area.criteria, area.load
+
+
+def ratios_of(year: Year, existing: Sequence[Unit], types: Sequence[Unit]) -> list[Ratio]:
+    ratios = []
+    for area, prefix, criteria, load in _places(year):
+        within = area if len(year.areas) > 1 else ""
+        sizes, installed = _capacity_mw(existing, types, within)
+        for key, at_most in (("max_reserve_margin", True), ("min_reserve_margin", False)):
+            if (target := getattr(criteria, key)) is not None:
+                if load is None:
+                    raise PlanningError(f"{prefix}{key} needs a load; give the area one, or leave that out")
+                peak = load.peak_mw
+                ratios.append(Ratio(prefix + key, target, at_most, sizes, installed - peak, sizes * 0, peak))
+        for fuel, (least, most) in criteria.capacity_share.items():
+            own, own_mw = _capacity_mw(existing, types, within, fuel)
+            ratios += [
+                Ratio(f"{prefix}capacity_share.{fuel}", target, at_most, own, own_mw, sizes, installed)
+                for target, at_most, binds in ((most, True, most < 1), (least, False, least > 0))
+                if binds
+            ]
+    return ratios
+
+
+def _capacity_mw(
+    existing: Sequence[Unit], types: Sequence[Unit], area: str, fuel: str | None = None
+) -> tuple[Floats, float]:
+    """That of one unit of each type, and that of the existing rows; in one area, or of one fuel, if given."""
+
+    def mw(unit: Unit) -> float:
+        return unit.capacity_mw * (not unit.is_tie and area in ("", unit.area) and fuel in (None, unit.fuel))
+
+    return np.array([*map(mw, types)], dtype=float), sum(mw(unit) * unit.count for unit in existing)
+
+
+def limits_of(year: Year) -> list[Measured]:
+    limits = []
+    for area, prefix, criteria, load in _places(year):
+        if load is None:  # it can lose nothing
+            continue
+        demand = load.demand_mwh or 1.0
+        for key, measure, scale, offset in (
+            ("lole_days", LOLE_DAYS, 1.0, 0.0),
+            ("lole_hours", LOLE_HOURS, 1.0, 0.0),
+            ("eens_share", EENS_MWH, 1 / demand, 0.0),
+            ("max_emissions_t", EMISSIONS_T, 1.0, 0.0),
+            ("min_renewable_share", NON_RENEWABLE_MWH, -1 / demand, 1.0),
+        ):
+            target = getattr(criteria, key)
+            if target is None or (measure is NON_RENEWABLE_MWH and not target):
+                continue
+            if area and not measure.is_risk:
+                raise PlanningError(f"{prefix}{key} can hold only for the whole system; move it to criteria")
+            if not (load.days if measure is LOLE_DAYS else load.hours):
+                curve = "daily_peak_curve" if measure is LOLE_DAYS else "duration_curve"
+                raise PlanningError(f"criteria.{key} cannot be checked; give load.hourly or load.{curve}")
+            own = replace(measure, area=area) if area and len(year.areas) > 1 else measure
+            limits.append(
+                Measured(prefix + key, target, Limit(own, (target - offset) / scale), scale, offset, area)
+            )
+    return limits

@@ -1,0 +1,134 @@
+"""A problem laid out year by year, with its costs and side conditions."""
+
+import operator
+import os
+from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property, partial
+from typing import TypeVar
+
+import numpy as np
+
+from planner.arrays import Ints
+from planner.model.choices import Choices
+from planner.model.conditions import Condition, conditions_of
+from planner.model.money import Money
+from planner.model.stage import Stage, stage_of
+from planner.problem import PlanningError, Problem
+from reliability.copt.mw_steps import choose_step
+
+_LONG_SERIES = 150_000  # hours x uncertainty steps; with fewer, threads mostly wait for one another
+_MOST_THREADS = 4
+_BURNT_DEMANDS = 1000
+T = TypeVar("T")
+
+
+class Horizon:
+    """A plan costs `base_cost`, plus `unit_cost[year, type]` for each unit in service, plus its running."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        check_stop: Callable[[], None] = lambda: None,
+        also_retiring: Collection[str] = (),
+    ) -> None:
+        self.problem, self.check_stop, years = problem, check_stop, problem.years
+        self.choices = Choices(problem, also_retiring)
+        self.shape, self.names = self.choices.shape, self.choices.names
+        self.step_mw = problem.step_mw or choose_step(problem.units, max(year.load.top_mw for year in years))
+        self.stages = [stage_of(problem, self.choices, year, self.step_mw, check_stop) for year in years]
+        self.size_mw = np.array([unit.capacity_mw for unit in self.stages[0].types], dtype=float)
+        self.money = Money(problem, self.choices)
+        self.discount = self.money.discount
+        self.base_cost, self.unit_cost = self.money.linear()
+        self.conditions = conditions_of(problem, self.choices, self.money)
+
+    def broken_conditions(self, plan: Ints) -> list[tuple[int, Condition]]:
+        """Each with the first year in which the plan breaks it, earliest first."""
+        found = [(each.broken(plan), each) for each in self.conditions]
+        broken = [(self.stages[years.argmax()].year, each) for years, each in found if years.any()]
+        first = {each.label: (year, each) for year, each in reversed(broken)}  # a budget is one for each year
+        return sorted(first.values(), key=operator.itemgetter(0))
+
+    @cached_property
+    def typical_cost(self) -> float:
+        """The order of size of a plan's cost, for scaling."""
+        total = 0.0
+        for y, stage in enumerate(self.stages):
+            rates = [unit.variable_cost_per_mwh or 0.0 for unit in (*stage.existing, *stage.types)]
+            total += self.discount[y] * (stage.load.demand_mwh or 0.0) * float(np.median(rates or [0.0]))
+            if len(self.size_mw):
+                total += stage.load.peak_mw * float(np.median(np.abs(self.unit_cost[y]) / self.size_mw))
+        return float(total) or 1.0
+
+    def least_running_cost(self, y: int) -> float:
+        """A floor under a year's discounted running cost, whatever is built."""
+        stage = self.stages[y]
+        lowest = min([0.0, *(unit.variable_cost_per_mwh or 0.0 for unit in stage.fleets.units)])
+        # Stores can burn energy that is paid for, so no floor then follows from the demand.
+        burnt = _BURNT_DEMANDS if any(unit.storage for unit in stage.fleets.units) else 1
+        return float(self.discount[y]) * lowest * burnt * (stage.load.demand_mwh or 0.0)
+
+    def missing_costs(self, built: Ints | None = None) -> list[str]:
+        """What must be given before a plan can be priced: any plan, or one with these new units."""
+        used = [i for i in range(self.shape[1]) if built is None or built[i] or not self.choices.is_new[i]]
+        units = [unit for s in self.stages for unit in (*s.existing, *(s.types[i] for i in used))]
+        new = [self.problem.candidates[i] for i in used if self.choices.is_new[i]]
+        no_annuity = [c for c in new if c.annuity_per_kw_year is None and not c.is_contract]
+        committed = [plant for plant in self.problem.plants if plant.annuity_per_kw_year is None]
+        lacking = {
+            "variable_cost_per_mwh": [
+                unit.name for unit in units if unit.variable_cost_per_mwh is None and not unit.is_tie
+            ],
+            "capital_cost_per_kw": [c.unit.name for c in no_annuity if c.capital_cost_per_kw is None],
+            "lifetime_years": [
+                row.unit.name
+                for rows in (no_annuity, committed)
+                for row in rows
+                if row.capital_cost_per_kw and not row.lifetime_years
+            ],
+        }
+        missing = [f"{column} for {some_of(names)}" for column, names in lacking.items() if names]
+        if not all(stage.load.hours for stage in self.stages):
+            missing.append("load.hourly or load.duration_curve")
+        return missing
+
+    def require_costs(self, method: str) -> None:
+        if missing := self.missing_costs():
+            raise PlanningError(
+                f"{method} compares costs, so give {'; '.join(missing)}. Without costs, use assess, "
+                "or a rule with one candidate (--method greedy --candidate NAME)"
+            )
+
+    def cost(self, plan: Ints) -> float:
+        """A plan's total cost, or infinity if it fails a criterion or a condition. Quick tests come first."""
+        if any(each.broken(plan).any() for each in self.conditions):
+            return np.inf
+        if any(self.each_year(lambda y, stage: stage.broken(plan[y], [*stage.ratios, *stage.adequacy]))):
+            return np.inf
+        if any(self.each_year(lambda y, stage: stage.broken(plan[y], stage.caps))):
+            return np.inf
+        running = [stage.running_cost(counts) for stage, counts in zip(self.stages, plan, strict=True)]
+        return self.base_cost + float((self.unit_cost * plan).sum() + self.discount @ running)
+
+    @cached_property
+    def thermal_only(self) -> bool:
+        """Whether every year can price a whole box of fleets at once."""
+        return all(stage.fleets.thermal_only for stage in self.stages)
+
+    def each_year(self, work: Callable[[int, Stage], T]) -> list[T]:
+        return self.together([partial(work, y, stage) for y, stage in enumerate(self.stages)])
+
+    def together(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
+        """Do independent jobs. With a long series of hours they share the cores."""
+        load = self.stages[0].load
+        size = sum(load.year_hours) * len(load.uncertainty.factors) * max(1, len(load.areas))
+        if size < _LONG_SERIES or self.thermal_only:
+            return [job() for job in jobs]
+        with ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1)) as threads:
+            return list(threads.map(operator.call, jobs))
+
+
+def some_of(names: list[str]) -> str:
+    names = list(dict.fromkeys(names))
+    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")

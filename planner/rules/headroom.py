@@ -1,0 +1,65 @@
+"""What the side conditions leave a rule free to add in one year."""
+
+import numpy as np
+
+from planner.arrays import Flags, Floats, Ints
+from planner.model.conditions import Budget, Exclusive, Prerequisite, of_kind
+from planner.model.horizon import Horizon
+from planner.search.space import Space
+
+
+class Headroom:
+    """The rule starts from the fleet `before`, and chooses among the `usable` types.
+
+    It retires nothing by choice, builds what it must as late as it may, and builds a prerequisite with the
+    first unit that requires it.
+    """
+
+    def __init__(self, horizon: Horizon, space: Space, y: int, before: Ints, usable: Flags) -> None:
+        self.before, self.usable, self.is_single = before, usable, usable.sum() <= 1
+        self.yearly_cost = horizon.money.annuity[y] + horizon.money.fixed
+        self.groups = of_kind(space.links, Exclusive)
+        self.needed = {each.i: each.needed for each in of_kind(space.links, Prerequisite)}
+        self.budget = next((each for each in of_kind(space.links, Budget) if each.y == y), None)
+        limit = np.minimum(before + space.most_added[y], space.high[y])
+        least = np.maximum(before + space.least_added[y], space.low[y])
+        self.start = np.where(horizon.choices.is_new, least, limit)
+        self.limit = np.where(
+            space.open_ended[y] & (limit >= space.high[y]), horizon.stages[y].assumed_caps, limit
+        )
+        self.limit = np.maximum(self.limit, self.start)
+
+    def _lacking(self, counts: Ints, i: int) -> Ints:
+        """The prerequisites that type `i` still needs, and theirs in turn."""
+        lacking, needed = np.zeros_like(counts), self.needed.get(i)
+        while needed is not None and needed != i and not counts[needed] and not lacking[needed]:
+            lacking[needed] = 1
+            needed = self.needed.get(needed)
+        return lacking
+
+    def most(self, counts: Ints) -> Ints:
+        """The number that each type could grow to, if no other did."""
+        most = np.where(self.usable, self.limit, counts)
+        if not (self.groups or self.needed or self.budget):
+            return most
+        for i in np.flatnonzero(most > counts).tolist():
+            ready = counts + self._lacking(counts, i)
+            grown = ready + (np.arange(len(counts)) == i)
+            if (ready > self.limit).any() or any(group.broken(grown[None]).any() for group in self.groups):
+                most[i] = counts[i]
+            elif self.budget:
+                spent = float(self.budget.capital @ (ready - self.before))
+                affordable = self.budget.affordable(spent)[i] if spent <= self.budget.left else 0
+                most[i] = min(most[i], counts[i] + affordable)
+        return most
+
+    def cost_of_one_more(self, counts: Ints) -> Floats:
+        costs = self.yearly_cost.copy()
+        for i in self.needed:
+            costs[i] += self.yearly_cost @ self._lacking(counts, i)
+        return costs
+
+    def add(self, counts: Ints, i: int, units: int = 1) -> None:
+        if units:
+            counts += self._lacking(counts, i)
+            counts[i] += units

@@ -1,0 +1,1 @@
+"""Capacity outage probability tables (COPTs), and the convolutions that build them."""

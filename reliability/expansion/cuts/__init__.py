@@ -1,0 +1,1 @@
+"""Valid Benders cuts on running cost and on risk. docs/method/cuts.md derives each."""

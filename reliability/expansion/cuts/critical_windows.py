@@ -1,0 +1,160 @@
+"""Linear lower bounds on the capacity that saves a day or an hour, whatever the profiles and stores.
+
+In a run of m hours, a store gives at most its power x min(m, its hours). So with less capacity than
+
+    the mean net load of the run  -  the sum over stores of power x min(1, hours / m)
+
+some hour of the run is lost, and so is its day. That hour need not be the last. For the last, each earlier
+hour counts at the least net load from there to the end: the stores give at least that much if the last hour
+is to be served. A least of linear functions is replaced by its chord over the range of fleets.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliability.adequacy.curves import DAYS, HOURS, offered_mw
+from reliability.arrays import Floats, Ints
+from reliability.expansion.fleets import Expansion
+from reliability.system.availability import daily_outage_rate, daily_rating, hourly_mw
+from reliability.system.units import Unit
+
+_MOST_DAYS, _MOST_HOURS = 400, 2000
+
+
+@dataclass(frozen=True, eq=False)
+class CriticalWindows:
+    """Runs of `length` hours that end with `hour`. With every store working, the capacity needed is at least
+
+        factor x `load_mw` - `given_mw` - `each_mw` . n.
+
+    Store outages add `failed_mw` + `each_failed_mw` . n to that, on average.
+    """
+
+    hour: Ints
+    length: Ints
+    load_mw: Floats
+    given_mw: Floats
+    each_mw: Floats
+    failed_mw: Floats
+    each_failed_mw: Floats
+
+    def need_mw(self, factor: float, counts: Floats | Ints) -> Floats:
+        return factor * self.load_mw - self.given_mw - self.each_mw @ counts
+
+    def part(self, chosen: Ints) -> "CriticalWindows":
+        return CriticalWindows(*(values[chosen] for values in vars(self).values()))
+
+
+def riskiest_windows(
+    fleets: Expansion,
+    curve: int,
+    point: Floats,
+    low: Ints,
+    high: Ints,
+    factor: float,
+    risk_slope_mw: float,
+    cover_mw: Floats,
+) -> CriticalWindows:
+    """Those that bound one risk index best at the point, when the load is `factor` times its forecast.
+
+    `cover_mw` is the other units' usual capacity in each hour, and `risk_slope_mw` cut risk e-fold.
+    """
+    maker = _Maker(fleets, point, factor)
+    exposure = maker.net_mw - cover_mw
+    if curve == HOURS:
+        windows = maker.ending_with(np.argsort(-exposure)[: 2 * _MOST_HOURS], low, high)
+    else:
+        days = np.argsort(-exposure.reshape(-1, 24).max(axis=1))[:_MOST_DAYS]
+        windows = maker.within(days, None if curve == DAYS else risk_slope_mw)
+    return windows.part(np.argsort(cover_mw[windows.hour] - windows.need_mw(factor, point))[:_MOST_HOURS])
+
+
+class _Maker:
+    def __init__(self, fleets: Expansion, point: Floats, factor: float) -> None:
+        self.fleets, self.point, self.factor, load = fleets, point, factor, fleets.load
+        gross = load.chronological_mw("a profile or storage")
+        self.profiles = [i for i, unit in enumerate(fleets.candidates) if unit.profile is not None]
+        offers = [
+            offered_mw(fleets.existing, load),
+            *(hourly_mw(fleets.candidates[i], load) for i in self.profiles),
+        ]
+        # An hour's net load is its form . (factor, 1, the numbers of each profile).
+        self.forms = np.stack([gross, *(-mw for mw in offers)], axis=1)
+        self.variables = np.array([factor, 1.0, *point[self.profiles]])
+        self.net_mw = self.forms @ self.variables
+        counts = [*(unit.count for unit in fleets.existing), *point]
+        self.stores = [
+            (unit, count) for unit, count in zip(fleets.units, counts, strict=True) if unit.storage
+        ]
+        self.rating = {unit: daily_rating(unit, load) for unit, _ in self.stores}
+
+    def _relief_mw(self, unit: Unit, hour: Ints, length: Ints | int) -> Floats:
+        assert unit.storage is not None
+        rating = self.rating[unit][hour // 24]
+        return unit.capacity_mw * np.minimum(rating, unit.storage.reserve_hours / length)
+
+    def _stored_mw(self, hour: Ints, length: int) -> Floats:
+        return sum(
+            (count * self._relief_mw(unit, hour, length) for unit, count in self.stores), np.zeros(len(hour))
+        )
+
+    def _windows(self, hour: Ints, length: Ints, forms: Floats) -> CriticalWindows:
+        fleets = self.fleets
+        given_mw, failed_mw = -forms[:, 1], np.zeros(len(hour))
+        each_mw, each_failed_mw = np.zeros((2, len(hour), len(self.point)))
+        each_mw[:, self.profiles] = -forms[:, 2:]
+        for unit, _ in self.stores:
+            relief_mw = self._relief_mw(unit, hour, length)
+            out = daily_outage_rate(unit, fleets.load)[hour // 24]
+            lost_mw = relief_mw * (out + unit.derated_rate * (1 - unit.derated_mw / unit.capacity_mw))
+            if unit in fleets.candidates:
+                i = fleets.candidates.index(unit)
+                each_mw[:, i], each_failed_mw[:, i] = relief_mw, lost_mw
+            else:
+                given_mw, failed_mw = given_mw + unit.count * relief_mw, failed_mw + unit.count * lost_mw
+        return CriticalWindows(hour, length, forms[:, 0], given_mw, each_mw, failed_mw, each_failed_mw)
+
+    def within(self, days: Ints, risk_slope_mw: float | None) -> CriticalWindows:
+        """The best run of each day. For energy, it counts once for each of its hours, or they count apart."""
+        hours = 24 * days[:, None] + np.arange(24)
+        sums = np.pad(self.net_mw[hours].cumsum(axis=1), ((0, 0), (1, 0)))
+        best, length, end = np.full(len(days), -np.inf), *np.ones((2, len(days)), dtype=np.int64)
+        for m in range(1, 25 if self.stores else 2):
+            means = (sums[:, m:] - sums[:, :-m]) / m
+            score = means.max(axis=1) - self._stored_mw(24 * days, m) + (risk_slope_mw or 0.0) * np.log(m)
+            better = score > best
+            best[better], length[better], end[better] = score[better], m, means.argmax(axis=1)[better] + m - 1
+        inside = (np.arange(24) <= end[:, None]) & (np.arange(24) > (end - length)[:, None])
+        forms = np.einsum("dh,dhv->dv", inside / length[:, None], self.forms[hours])
+        if risk_slope_mw is None:
+            return self._windows(24 * days + end, length, forms)
+        alone = (self.net_mw[hours] - self._stored_mw(24 * days, 1)[:, None]) / risk_slope_mw
+        apart = np.logaddexp.reduce(alone, axis=1) * risk_slope_mw >= best
+        single = hours[apart].ravel()
+        return self._windows(
+            np.append((24 * days + end)[~apart], single),
+            np.append(length[~apart], np.ones(len(single), dtype=np.int64)),
+            np.vstack([forms[~apart], self.forms[single]]),
+        )
+
+    def ending_with(self, hour: Ints, low: Ints, high: Ints) -> CriticalWindows:
+        """The best run, within its day, up to each of these hours."""
+        factors = self.fleets.load.uncertainty.factors
+        least = np.array([min(factors), 1.0, *low[self.profiles]])
+        width = np.array([max(factors), 1.0, *high[self.profiles]]) - least
+        floor, total = self.forms[hour], self.forms[hour]
+        best, length, forms = np.full(len(hour), -np.inf), np.ones(len(hour), dtype=np.int64), total.copy()
+        for m in range(1, 25 if self.stores else 2):
+            if m > 1:
+                excess = floor - self.forms[np.maximum(hour - m + 1, 0)]
+                most = excess @ least + np.maximum(excess, 0) @ width
+                fewest = excess @ least + np.minimum(excess, 0) @ width
+                share = np.clip(most / np.maximum(most - fewest, 1e-300), 0, 1)
+                floor = floor - share[:, None] * excess
+                floor[:, 1] += share * np.minimum(fewest, 0)
+                total = total + floor
+            score = total @ self.variables / m - self._stored_mw(hour, m)
+            better = (score > best) & (hour % 24 >= m - 1)
+            best[better], length[better], forms[better] = score[better], m, total[better] / m
+        return self._windows(hour, length, forms)
