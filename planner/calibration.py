@@ -23,7 +23,7 @@ _LARGEST_MOVE = 10.0  # of a limit in one round, as a factor
 _JUST_INSIDE = 0.98  # of the planned risk of a fleet that failed the simulation
 _CLOSE_CALL = 3.0  # standard errors from the limit, within which more years are simulated
 _PRECISION, _MOST_SAMPLES = 0.04, 40_000  # a standard error of that share of the limit, or so many years
-Key = tuple[int, str, str]  # a year, an area or "", and the key of a criterion
+Key = tuple[int, str, str]  # the number of a year, an area or "", and the key of a criterion
 Planning = Callable[[Problem], tuple[Result, Ints | None]]
 
 
@@ -71,8 +71,8 @@ class _Calibration:
     def run(self, problem: Problem) -> None:
         """Plan, simulate, and move the limits, until the same plan comes again."""
         limits = {
-            (stage.year, each.area, each.key): each.target
-            for stage in self.horizon.stages
+            (y, each.area, each.key): each.target
+            for y, stage in enumerate(self.horizon.stages)
             for each in stage.risks
         }
         too_loose, last_plan = dict.fromkeys(limits, math.inf), None
@@ -86,15 +86,14 @@ class _Calibration:
             if plan is None or plan.tobytes() == last_plan:
                 return
             last_plan = plan.tobytes()
-            for check in self._offer(plan, result):
-                key, y = (check.year, check.area, check.index), check.year - result.years[0].year
-                (criterion,) = (c for c in self.horizon.stages[y].risks if (c.area, c.key) == key[1:])
-                risk = planned(result.years[y], criterion)
-                if not _holds(check):
-                    too_loose[key] = min(too_loose[key], _JUST_INSIDE * risk)
-                limits[key] = min(_scaled_limit(check, risk, limits[key]), too_loose[key])
+            for y, checks in enumerate(self._offer(plan, result)):
+                for criterion, check in zip(self.horizon.stages[y].risks, checks, strict=True):
+                    key, risk = (y, criterion.area, criterion.key), planned(result.years[y], criterion)
+                    if not _holds(check):
+                        too_loose[key] = min(too_loose[key], _JUST_INSIDE * risk)
+                    limits[key] = min(_scaled_limit(check, risk, limits[key]), too_loose[key])
 
-    def _offer(self, plan: Ints, result: Result) -> list[Check]:
+    def _offer(self, plan: Ints, result: Result) -> list[list[Check]]:
         priced = price(self.horizon, plan, result.method, result.label)
         by_year = self.horizon.each_year(lambda y, _: self._checks(y, plan[y], priced.years[y]))
         checks = [check for own in by_year for check in own]
@@ -103,7 +102,7 @@ class _Calibration:
         is_cheapest = not self.best or (priced.total_cost or 0) < (self.best.priced.total_cost or 0)
         if meets_the_rest and is_cheapest and all(map(_holds, checks)):
             self.best = _Passed(plan, priced, checks, result.history)
-        return checks
+        return by_year
 
     def _checks(self, y: int, counts: Ints, year: YearResult) -> list[Check]:
         """Without stores to speak of, the planned figure is exact."""
@@ -140,19 +139,17 @@ def _with_stores_that_never_run_out(problem: Problem) -> Problem:
 
 
 def _with_limits(problem: Problem, limits: dict[Key, float]) -> Problem:
-    def moved(criteria: Criteria, year: int, area: str) -> Criteria:
-        own: dict[str, Any] = {key: limit for (*place, key), limit in limits.items() if place == [year, area]}
+    def moved(criteria: Criteria, y: int, area: str) -> Criteria:
+        own: dict[str, Any] = {key: limit for (*place, key), limit in limits.items() if place == [y, area]}
         return replace(criteria, **own)
 
     years = [
         replace(
             year,
-            criteria=moved(year.criteria, year.year, ""),
-            areas=tuple(
-                replace(area, criteria=moved(area.criteria, year.year, area.name)) for area in year.areas
-            ),
+            criteria=moved(year.criteria, y, ""),
+            areas=tuple(replace(area, criteria=moved(area.criteria, y, area.name)) for area in year.areas),
         )
-        for year in problem.years
+        for y, year in enumerate(problem.years)
     ]
     return replace(problem, years=tuple(years))
 

@@ -61,7 +61,7 @@ def _search(search: Search, exact: bool, rules: list[Result] | None) -> None:
     if exact:
         require_fit(search, with_assumed_caps(horizon, search.space, search.plan))
     if horizon.thermal_only and takes_at_most(horizon, search.space, math.inf if exact else QUICK_WORK):
-        if search.plan is not None and not exact and not space.has_budget:  # in case the run is stopped
+        if search.plan is not None and not exact and not space.hard_links:  # in case the run is stopped
             polish(search, search.space, search.plan)
             search.log("polish")
         search_whole(search, search.space)
@@ -84,8 +84,8 @@ def _check_conditions(search: Search) -> None:
         from planner.benders.conflict import conflicting
 
         if conditions := conflicting(horizon, search.clock):
-            year = next((year for year, each in broken if each in conditions), horizon.stages[-1].year)
-            raise ImpossibleError(conflict("No plan keeps to the side conditions", year, conditions))
+            year = next((year for year, each in broken if each in conditions), int(horizon.tree.year.max()))
+            raise conflict(year, conditions)
 
 
 def _search_within_assumed_caps(search: Search, exact: bool) -> None:
@@ -95,7 +95,7 @@ def _search_within_assumed_caps(search: Search, exact: bool) -> None:
     if search.gap_met or not (exact or search.plan is None) or not takes_at_most(horizon, space, math.inf):
         return
     search.assumed_caps = {
-        i: int(space.high[-1, i]) for i in np.flatnonzero(search.space.open_ended[-1]).tolist()
+        i: int(space.high[:, i].max()) for i in np.flatnonzero(search.space.open_ended.any(axis=0)).tolist()
     }
     search_whole(search, space)
 
@@ -146,9 +146,11 @@ def _best_result(search: Search, units: Ints, method: str, stopped: Stop) -> Res
         )
     saving = None
     if search.rule_costs and min(search.rule_costs.values()) < np.inf:
-        label = min(search.rule_costs, key=search.rule_costs.__getitem__)
-        amount = max(0.0, search.rule_costs[label] - search.cost)
-        saving = Saving(label, amount, amount / abs(search.rule_costs[label] or amount) if amount else 0.0)
+        rule = min(search.rule_costs, key=search.rule_costs.__getitem__)
+        amount = max(0.0, search.rule_costs[rule] - search.cost)
+        saving = Saving(
+            rule.label, amount, amount / abs(search.rule_costs[rule] or amount) if amount else 0.0, rule.words
+        )
     return replace(
         result,
         status="optimal" if optimal else "feasible",

@@ -105,10 +105,21 @@ class Iteration:
 
 
 @dataclass(frozen=True)
+class SideCondition:
+    """The `key` that sets it, its `label` in a case's own terms, and the same in `words` for a reader."""
+
+    key: str
+    label: str
+    words: str
+    first_broken_in: int | None = None
+
+
+@dataclass(frozen=True)
 class Failure:
     """Why no plan, or no plan by this rule, meets the criteria.
 
-    Where side conditions are at fault, `criterion` is the key of one, and the two numbers are None.
+    Where side conditions are at fault, `criterion` is the key of one, and the two numbers are None. The
+    `conditions` are those whose labels are among what is `binding`.
     """
 
     year: int
@@ -117,15 +128,17 @@ class Failure:
     best_value: float | None
     binding: list[str]
     message: str
+    conditions: tuple[SideCondition, ...] = ()
 
 
 @dataclass(frozen=True)
 class Saving:
-    """Against the cheapest rule that meets the criteria. `share` is of that rule's cost."""
+    """Against the cheapest rule that meets the criteria. `share` is of its cost; `rule` says what it does."""
 
     against: str
     amount: float
     share: float
+    rule: str = ""
 
 
 @dataclass(frozen=True)
@@ -156,6 +169,8 @@ class Result:
     broken_conditions: tuple[str, ...] = ()
     timing_year: int | None = None
     timing: Timing | None = None
+    conditions_broken: tuple[SideCondition, ...] = ()
+    rule: str | None = None
 
     @property
     def meets_criteria(self) -> bool:

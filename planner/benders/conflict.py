@@ -1,7 +1,7 @@
 """Finding side conditions that no plan can keep together, whatever the criteria."""
 
 from planner.benders.master import Master
-from planner.model.conditions import Budget, Condition, of_kind
+from planner.model.conditions.condition import Condition, YearlyLimit, of_kind
 from planner.model.horizon import Horizon
 from planner.search.clock import Clock
 from planner.search.space import Space, with_assumed_caps
@@ -14,7 +14,7 @@ def conflicting(horizon: Horizon, clock: Clock) -> list[Condition]:
 
     def conflict(conditions: list[Condition]) -> bool:
         space = Space.of(horizon.choices, conditions).tightened()
-        if space.is_empty or any(budget.left < 0 for budget in of_kind(conditions, Budget)):
+        if space.is_empty or any(limit.left < 0 for limit in of_kind(conditions, YearlyLimit)):
             return True
         if not space.links:
             return False

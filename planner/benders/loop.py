@@ -50,14 +50,14 @@ def _enumerate(search: Search) -> None:
     must_finish = search.plan is None or search.settings.gap <= OPTIMAL_GAP
     most_work = QUICK_WORK if search.gap_met else math.inf if must_finish else PATIENT_WORK
     # Without its budget the space is far quicker to search, and its optimum is a bound that may keep to it.
-    for space in [search.space.without_budget()] * search.space.has_budget + [search.space]:
+    for space in [search.space.relaxed()] * bool(search.space.hard_links) + [search.space]:
         if search.gap > OPTIMAL_GAP and takes_at_most(search.horizon, space, most_work):
             with suppress(MemoryError):  # the plan and the bound so far still stand
                 search_whole(search, space)
 
 
 def _improve(search: Search, upper: UpperBound) -> None:
-    if not search.horizon.thermal_only or search.space.has_budget:
+    if not search.horizon.thermal_only or search.space.hard_links:
         upper.improve(attempts=4, gap=2e-4)
         _drop_idle_ties(search)
         return
@@ -76,7 +76,7 @@ def _drop_idle_ties(search: Search) -> None:
     horizon = search.horizon
     for i, unit in enumerate(horizon.stages[0].types):
         plan = search.plan
-        if plan is None or not (unit.is_tie and horizon.choices.is_new[i] and plan[-1, i]):
+        if plan is None or not (unit.is_tie and horizon.choices.is_new[i] and plan[:, i].any()):
             continue
         runs = [stage.fleets.operation(counts) for stage, counts in zip(horizon.stages, plan, strict=True)]
         if not any(run.flows[unit.name][-1] for run in runs if unit.name in run.flows):

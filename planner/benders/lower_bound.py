@@ -10,7 +10,7 @@ from planner.arrays import Flags, Floats, Ints
 from planner.benders.bound_tightening import narrowed
 from planner.benders.master import Master, Solution
 from planner.benders.upper_bound import UpperBound
-from planner.model.conditions import Prerequisite, of_kind
+from planner.model.conditions.condition import prerequisites
 from planner.model.criteria import Ratio
 from planner.result import OPTIMAL_GAP, NoPlanFoundError
 from planner.search.cut_pool import MasterCut, Priced
@@ -55,7 +55,7 @@ class LowerBound:
         """A bound for the plans that build no other types, beyond what they must and any prerequisite."""
         space = self.search.space
         is_free = usable | ~self.horizon.choices.is_new | space.low.any(axis=0)
-        is_free[[each.needed for each in of_kind(space.links, Prerequisite)]] = True
+        is_free[list(prerequisites(space.links).values())] = True
         self.master.add(self.pool.cuts(valid_only=True))
         with self.master.within(replace(space, high=np.where(is_free, space.high, 0))):
             solution = self.master.relax(whole_choices=False)
@@ -108,8 +108,10 @@ class LowerBound:
         units = self.horizon.stages[0].types
         wanted = [i for i, unit in enumerate(units) if unit.on_grid or years * types <= _MOST_NARROWED]
         stride = math.ceil(years * len(wanted) / _MOST_NARROWED) or 1
-        places = [(y, i) for i in wanted for y in range(years - 1, -1, -stride)]
-        places += [(years - 1, i) for i in range(types) if i not in wanted and search.space.open_ended[-1, i]]
+        tree, is_open = self.horizon.tree, search.space.open_ended
+        some_years = np.flatnonzero((tree.year.max() - tree.year) % stride == 0)[::-1].tolist()
+        places = [(y, i) for i in wanted for y in some_years]
+        places += [(y, i) for y, i in np.argwhere(is_open & tree.leaves[:, None]).tolist() if i not in wanted]
         search.narrow(narrowed(self.master, search.plan, search.cost, places))
 
     def branch(self, effort: float) -> None:

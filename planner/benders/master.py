@@ -6,12 +6,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyomo.core as pyo
 
 from planner.arrays import Floats, Ints
-from planner.benders.formulation import formulate
+from planner.benders.formulation import Formulation
 from planner.benders.solver import Answer, Solver
-from planner.model.conditions import Budget, of_kind
+from planner.model.conditions.condition import YearlyLimit, of_kind
 from planner.model.horizon import Horizon
 from planner.search.clock import Clock
 from planner.search.cut_pool import Exclusion, MasterCut, Priced
@@ -45,7 +44,8 @@ class Master:
     ) -> None:
         self.horizon, self.space, self.proves = horizon, space, proves
         self.money = typical_cost / _MONEY_UNITS
-        m = self._pyomo = formulate(horizon, space, self.money)
+        self.formulation = Formulation(horizon, space, self.money)
+        m = self.formulation.model
         self.solver = Solver(m, clock)
         self.units = np.array([self.solver.column(v) for v in m.n.values()], dtype=np.int64).reshape(
             horizon.shape
@@ -53,11 +53,10 @@ class Master:
         self._running, self._unserved = (
             [self.solver.column(v) for v in each.values()] for each in (m.running, m.unserved)
         )
-        self._choices = [self.solver.column(v) for v in m.component_data_objects(pyo.Var) if v.is_binary()]
+        self._choices = [self.solver.column(v) for v in m.choices.values()]
         self._flags: dict[tuple[int, int, int], int] = {}
-        self.cuts: dict[
-            MasterCut, tuple[int, float]
-        ] = {}  # its number in the solver, and what it was divided by
+        # Each cut's number in the solver, and what it was divided by.
+        self.cuts: dict[MasterCut, tuple[int, float]] = {}
 
     def restrict(self, space: Space) -> None:
         """A model that proves may only be narrowed."""
@@ -226,13 +225,16 @@ class Master:
             if number < len(duals) and duals[number] > 1e-9
         }
 
-    def budget_prices(self) -> Floats:
-        """After `relax`: what one more unit of capital would save in each year."""
-        prices = np.zeros(self.horizon.shape[0])
-        for budget in of_kind(self.space.links, Budget):
-            if (number := self.solver.row_of.get(f"capital_budgets[{budget.y}]")) is not None:
-                prices[budget.y] = -self.solver.row_duals[number] / budget.capital.max()
-        return prices * self.money / self.horizon.discount
+    def limit_prices(self) -> dict[YearlyLimit, float]:
+        """After `relax`: what one more of each yearly limit would save in its year."""
+        return {
+            limit: -self.solver.row_duals[self.solver.row_of[row.name]]
+            / limit.per_unit.max()
+            * self.money
+            / self.horizon.discount[limit.y]
+            for limit in of_kind(self.space.links, YearlyLimit)
+            for row in self.formulation.rows_of[limit]
+        }
 
     def reduced_costs(self) -> Floats:
         """After `relax`: the least that moving each number off its bound by one adds to the cost."""

@@ -9,7 +9,6 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.benders.cap_prices import CapPrices
 from planner.benders.master import Master, Solution
-from planner.model.conditions import Exclusive, Prerequisite, of_kind
 from planner.model.criteria import Criterion, Measured
 from planner.search.cut_pool import MasterCut
 from planner.search.duals import Duals
@@ -82,7 +81,7 @@ class UpperBound:
             solution = master.relax()
             if solution.point is None:
                 return False
-            self.rounds.append(Duals(master.prices(), master.budget_prices()))
+            self.rounds.append(Duals(master.prices(), master.limit_prices()))
             search.duals = Duals.mean(self.rounds[-_ROUNDS_AVERAGED:])
             self.cap_prices.follow(self.rounds[-1].cuts)
             self.slopes, moved = master.reduced_costs(), abs(solution.cost - self.relaxed_cost)
@@ -102,18 +101,20 @@ class UpperBound:
         for cut, price in self.rounds[-1].cuts.items() if self.rounds else ():
             margin[cut.y] -= horizon.discount[cut.y] * price * cut.weights
             per_mw[cut.y] += horizon.discount[cut.y] * price * (cut.criterion in horizon.stages[cut.y].risks)
-        loss, per_mw = (np.cumsum(each[::-1], axis=0)[::-1] for each in (margin, per_mw))  # it stays for good
+        loss, per_mw = (
+            horizon.tree.over_future(np.add, each) for each in (margin, per_mw)
+        )  # it stays for good
         return loss / np.maximum(per_mw, 1e-9 * self.search.scale)[:, None]
 
     def lift_mw(self) -> Floats:
         """How much more firm capacity each type could stand for in each year, and still not be built."""
-        return _LIFT_SHARE * np.minimum.accumulate(
-            np.clip(self._loss_mw(), 0, _MOST_LIFT * self.horizon.size_mw)
+        return _LIFT_SHARE * self.horizon.tree.over_past(
+            np.minimum, np.clip(self._loss_mw(), 0, _MOST_LIFT * self.horizon.size_mw)
         )
 
     def interest(self) -> Floats:
         """From 0 to 1: how near each type has come, by each year, to the margin of being built or not."""
-        nearest = np.minimum.accumulate(np.abs(self._loss_mw())) / self.horizon.size_mw
+        nearest = self.horizon.tree.over_past(np.minimum, np.abs(self._loss_mw())) / self.horizon.size_mw
         return np.exp(-nearest / _CLOSE_CALL)
 
     def find_plan(self) -> None:
@@ -192,13 +193,13 @@ class UpperBound:
         # A unit that the fractional plan finds this dear is not worth trying.
         dear = self.slopes > min(search.cost - self.relaxed_cost, 0.01 * search.scale) / 4
         high = np.where(dear & (radius == 1), np.minimum(high, np.rint(around).astype(np.int64)), high)
-        for group in of_kind(self.space.links, Exclusive):  # the point may lie between two of its members
-            low[:, group.members] = 0
-        for each in of_kind(self.space.links, Prerequisite):
-            high[:, each.needed] = np.maximum(high[:, each.needed], 1)
+        for link in self.space.links:
+            low[:, link.rivals] = 0  # the point may lie between two of them
+            needed = list(link.requires.values())
+            high[:, needed] = np.maximum(high[:, needed], 1)
         if search.plan is not None:
             low, high = np.minimum(low, search.plan), np.maximum(high, search.plan)
-        high = np.where(self.horizon.choices.is_new, np.maximum.accumulate(high), high)
+        high = np.where(self.horizon.choices.is_new, self.horizon.tree.over_past(np.maximum, high), high)
         return self.space.within(np.minimum(low, self.space.high), np.maximum(high, self.space.low))
 
     def _cautious(self, cut: MasterCut, caution: float) -> MasterCut:

@@ -20,10 +20,11 @@ _MOST_EXPLAINED = 40  # fleets, where each must be priced by itself
 
 def require_fit(search: Search, space: Space) -> None:
     size = estimate(search.horizon, space)
-    if not size.fits and space.has_budget and estimate(search.horizon, space.without_budget()).fits:
+    is_too_much = not size.fits and estimate(search.horizon, space.relaxed()).fits
+    if refused := [each.key for each in space.hard_links if is_too_much or not each.kept_by_dynamic_program]:
+        why = "here, as there are too many ways to spend it" if is_too_much else "at all"
         raise PlanningError(
-            "the exact method cannot keep to max_capital here, as there are too many ways to spend it. Use "
-            "--method optimise, which proves a bound"
+            f"the exact method cannot keep to {refused[0]} {why}. Use --method optimise, which proves a bound"
         )
     if not size.fits:
         fleets = max(space.fleets)

@@ -37,7 +37,7 @@ def estimate(horizon: Horizon, space: Space) -> Size:
     work, peak = 0.0, 0.0
     for y, stage in enumerate(horizon.stages):
         passing: float = fleets[y] * (12 + 6 * int((space.high[y] > space.low[y]).sum()))
-        if space.has_budget:
+        if space.hard_links:
             passing += Transition(space, y).forks(_MOST_FORKS) * (_FORK_WORK + 12 * fleets[y])
         if not horizon.thermal_only:  # few fleets are priced, but the program runs many times, on kept tables
             work, peak = work + _LAZY_PASSES * passing, peak + 40 * fleets[y]

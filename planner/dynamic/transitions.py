@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints
+from planner.arrays import Floats, Ints
 from planner.dynamic.boxes import fleet_at, over_box
-from planner.model.conditions import Budget, Exclusive, Prerequisite, of_kind
+from planner.model.conditions.condition import YearlyLimit, of_kind
 from planner.search.space import Space
 
 
@@ -19,40 +19,48 @@ class Transition:
         self.old_low, self.old_high = (space.low[y - 1], space.high[y - 1]) if y else (0 * self.low,) * 2
         self.least = np.maximum(space.least_added[y], self.low - self.old_high)
         self.most = np.minimum(space.most_added[y], self.high - self.old_low)
-        self.budget = next((each for each in of_kind(self.links, Budget) if each.y == y), None)
+        limits = [each for each in of_kind(self.links, YearlyLimit) if each.y == y]
+        self.per_unit = np.reshape([each.per_unit for each in limits], (len(limits), len(self.low)))
+        self.left = np.array([each.left for each in limits])
 
     def reached(self, value: Floats, check_stop: Callable[[], None]) -> Floats:
-        parts = self._by_type(value, 0, 0.0, check_stop)
+        parts = self._by_type(value, 0, self.left, check_stop)
         reached = next(parts, None)
         if reached is None:
             return np.full(math.prod((self.high - self.low + 1).tolist()), np.inf)
         for part in parts:
             reached = np.minimum(reached, part)
-        forbidden = list(self._forbidden())
-        return np.where(np.any(forbidden, axis=0), np.inf, reached) if forbidden else reached
+        for link in self.links:
+            is_forbidden = link.forbids(lambda i: over_box(np.eye(len(self.low))[i], self.low, self.high))
+            reached = reached if is_forbidden is False else np.where(is_forbidden, np.inf, reached)
+        return reached
 
     def _by_type(
-        self, value: Floats, i: int, spent: float, check_stop: Callable[[], None]
+        self, value: Floats, i: int, left: Floats, check_stop: Callable[[], None]
     ) -> Iterator[Floats]:
-        """Limits are per type, so take one axis at a time. A budget forks on what each type leaves of it."""
+        """Limits are per type, so take one axis at a time. A yearly limit forks on what each leaves."""
         if i == len(self.low):
             yield value
             return
         check_stop()
-        for least, most, now_spent in self._ranges(i, spent):
-            yield from self._by_type(self._moved(value, i, least, most), i + 1, now_spent, check_stop)
+        for least, most, still_left in self._ranges(i, left):
+            yield from self._by_type(self._moved(value, i, least, most), i + 1, still_left, check_stop)
 
-    def _ranges(self, i: int, spent: float) -> list[tuple[int, int, float]]:
+    def _ranges(self, i: int, left: Floats) -> list[tuple[int, int, Floats]]:
         """The additions of one type, in ranges that leave the later types the same choices."""
-        least, most = int(self.least[i]), int(self.most[i])
-        if not self.budget or not (each := float(self.budget.capital[i])):
-            return [(least, most, spent)]
-        later = self.budget.capital[i + 1 :]
-        left = self.budget.left - spent
-        most = min(most, math.floor((left - float(later @ self.least[i + 1 :])) / each))
-        carefree = min(most, math.floor((left - float(later @ self.most[i + 1 :])) / each))
-        ranges = [(least, carefree, spent + each * carefree)] if carefree >= least else []
-        return ranges + [(n, n, spent + each * n) for n in range(max(least, carefree + 1), most + 1)]
+        least, most, each = int(self.least[i]), int(self.most[i]), self.per_unit[:, i]
+        if not each.any():
+            return [(least, most, left)]
+
+        def room(later: Ints) -> int:
+            spare = left - self.per_unit[:, i + 1 :] @ later[i + 1 :]
+            return min(most, math.floor((spare[each > 0] / each[each > 0]).min()))
+
+        carefree = room(self.most)
+        ranges = [(least, carefree, left - each * carefree)] if carefree >= least else []
+        return ranges + [
+            (n, n, left - each * n) for n in range(max(least, carefree + 1), room(self.least) + 1)
+        ]
 
     def _moved(self, value: Floats, i: int, least: int, most: int) -> Floats:
         """With axis `i` taken into the new year, by `least` to `most` units."""
@@ -79,23 +87,14 @@ class Transition:
             wide, covered = wider, covered + shift
         return wide[:, first - start :].ravel()
 
-    def _forbidden(self) -> Iterator[Flags]:
-        def built(i: int) -> Flags:
-            return over_box(np.eye(len(self.low))[i], self.low, self.high) > 0
-
-        for group in of_kind(self.links, Exclusive):
-            yield np.sum([built(i) for i in group.members], axis=0) > 1
-        for each in of_kind(self.links, Prerequisite):
-            yield built(each.i) & ~built(each.needed)
-
     def forks(self, most: float) -> float:
-        """Into how many tables a budget forks the step. It counts no further than `most`."""
-        spent = np.zeros(1)
-        for i in range(len(self.low) if self.budget else 0):
-            spent = np.array([now for each in spent.tolist() for _, _, now in self._ranges(i, each)])
-            if len(spent) > most:
+        """Into how many tables the yearly limits fork the step. It counts no further than `most`."""
+        left = [self.left]
+        for i in range(len(self.low)):
+            left = [now for each in left for _, _, now in self._ranges(i, each)]
+            if len(left) > most:
                 return math.inf
-        return max(1, len(spent))
+        return max(1, len(left))
 
     def best_before(self, old_value: Floats, counts: Ints) -> Ints:
         """The cheapest of last year's fleets that lead to this one."""
@@ -104,7 +103,6 @@ class Transition:
         varied = np.flatnonzero(self.old_high > self.old_low)
         window = tuple(slice(first[i] - self.old_low[i], last[i] - self.old_low[i] + 1) for i in varied)
         values = old_value.reshape((self.old_high - self.old_low + 1)[varied])[window].ravel()
-        if self.budget:
-            spent = self.budget.capital @ counts - over_box(self.budget.capital, first, last)
-            values = np.where(spent > self.budget.left, np.inf, values)
+        for per_unit, left in zip(self.per_unit, self.left, strict=True):
+            values = np.where(per_unit @ counts - over_box(per_unit, first, last) > left, np.inf, values)
         return fleet_at(int(values.argmin()), first, last)

@@ -51,7 +51,7 @@ class Analyses:
 
 def analyse(horizon: Horizon, plan: Ints, result: Result, wanted: Analyses) -> Result:
     if unknown := set(wanted.years) - {stage.year for stage in horizon.stages}:
-        first, last = horizon.stages[0].year, horizon.stages[-1].year
+        first, last = horizon.tree.year.min(), horizon.tree.year.max()
         raise PlanningError(f"{min(unknown)} is outside the horizon; choose a year from {first} to {last}")
     makers = {
         "outage_table": _outage_table,

@@ -1,19 +1,22 @@
 """A year's figures for each area and each tie."""
 
+from collections.abc import Sequence
+
+from planner.model.criteria import Stated
 from planner.problem import Year
 from planner.result import AreaResult, TieResult
 from reliability import Evaluation, Unit
 
 
 def area_results(
-    year: Year, fleet: list[Unit], outcome: Evaluation, limits: dict[str, float]
+    year: Year, fleet: list[Unit], outcome: Evaluation, criteria: Sequence[Stated]
 ) -> dict[str, AreaResult]:
     """An area's net import is what its own rows leave of the load that it serves."""
     tied = {name for unit in fleet if unit.is_tie and unit.count for name in (unit.area, unit.to_area)}
     results = {}
     for area in year.areas:
         own = [u for u in fleet if not u.is_tie and (u.area == area.name or not outcome.areas)]
-        risk, prefix = outcome.areas.get(area.name, outcome), f"areas.{area.name}."
+        risk = outcome.areas.get(area.name, outcome)
         demand_mwh, import_mwh = area.load.demand_mwh if area.load else 0.0, 0.0
         if area.name in tied and outcome.energy_mwh is not None:
             made_mwh = sum(outcome.energy_mwh[unit.name] for unit in own)
@@ -26,9 +29,7 @@ def area_results(
             lole_hours=risk.lole_hours,
             eens_mwh=risk.eens_mwh,
             net_import_mwh=import_mwh,
-            limits={
-                name.removeprefix(prefix): limit for name, limit in limits.items() if name.startswith(prefix)
-            },
+            limits=limits_in(area.name, criteria),
             standard_errors=risk.standard_errors,
         )
     return results
@@ -46,3 +47,7 @@ def tie_results(fleet: list[Unit], outcome: Evaluation) -> dict[str, TieResult]:
         for unit in fleet
         if unit.is_tie and unit.count
     }
+
+
+def limits_in(area: str, criteria: Sequence[Stated]) -> dict[str, float]:
+    return {each.key: each.target for each in criteria if each.area == area}

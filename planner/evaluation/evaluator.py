@@ -5,8 +5,8 @@ from typing import Any
 
 from planner.arrays import Ints
 from planner.evaluation.approximations import approximations
-from planner.evaluation.areas import area_results, tie_results
-from planner.model.conditions import Budget, of_kind
+from planner.evaluation.areas import area_results, limits_in, tie_results
+from planner.model.conditions.condition import YearlyLimit, of_kind
 from planner.model.horizon import Horizon
 from planner.result import Result, YearResult
 from reliability import Evaluation
@@ -14,13 +14,14 @@ from reliability import Evaluation
 
 def price(horizon: Horizon, plan: Ints, method: str, label: str) -> Result:
     """Evaluate a plan year by year. Its status is "assessed" until the caller knows better."""
-    missing = horizon.missing_costs(plan[-1])
+    missing = horizon.missing_costs(horizon.tree.in_the_end(plan))
     outcomes = horizon.each_year(lambda y, stage: stage.fleets.evaluation(plan[y]))
     years = [_physical(horizon, y, plan, outcome) for y, outcome in enumerate(outcomes)]
     total = None
     if not missing:
         years, total = _with_costs(horizon, plan, years, outcomes)
-    broken = [f"{each.label}, first in {year}" for year, each in horizon.broken_conditions(plan)]
+    conditions = tuple(each.record(year) for year, each in horizon.broken_conditions(plan))
+    broken = [f"{each.label}, first in {each.first_broken_in}" for each in conditions]
     notes = [f"No costs: they need {'; '.join(missing)}."] if missing else []
     notes += approximations(horizon) + _foresight(years, outcomes)
     if any(year.standard_errors for year in years):
@@ -39,6 +40,7 @@ def price(horizon: Horizon, plan: Ints, method: str, label: str) -> Result:
         grid_step_mw=horizon.step_mw,
         notes=tuple(notes),
         broken_conditions=tuple(broken),
+        conditions_broken=conditions,
     )
 
 
@@ -82,11 +84,9 @@ def _physical(horizon: Horizon, y: int, plan: Ints, outcome: Evaluation) -> Year
     installed = round(sum(capacity.values()), 9)
     failed = [each for each in stage.limits if not outcome.judged(each.limit.measure) <= each.limit.ceiling]
     broken = [each.name for each in (*stage.broken(counts, stage.margins), *failed)]
-    limits = {each.name: each.target for each in stage.limits}
-    limits |= {each.name: each.target for each in stage.margins if each.name.endswith("_margin")}
-    if (most := horizon.problem.years[y].criteria.max_capital) is not None:
-        limits["max_capital"] = most
-        broken += ["max_capital" for each in of_kind(horizon.conditions, Budget) if each.broken(plan)[y]]
+    stated = [each for each in (*stage.limits, *stage.margins) if each.fuel is None]
+    yearly = [each for each in of_kind(horizon.conditions, YearlyLimit) if each.y == y]
+    broken += [each.key for each in yearly if each.broken(plan).any()]
     shadow_prices = dict(zip((each.name for each in stage.caps), outcome.shadow_prices, strict=False))
     return YearResult(
         year=stage.year,
@@ -108,8 +108,8 @@ def _physical(horizon: Horizon, y: int, plan: Ints, outcome: Evaluation) -> Year
         cycle_time_days=outcome.cycle_time_days,
         meets_criteria=not broken,
         failed_criteria=broken,
-        limits={name: limit for name, limit in limits.items() if not name.startswith("areas.")},
-        areas=area_results(horizon.problem.years[y], fleet, outcome, limits),
+        limits=limits_in("", stated) | {each.key: each.target for each in yearly},
+        areas=area_results(horizon.problem.years[y], fleet, outcome, stated),
         ties=tie_results(fleet, outcome),
         standard_errors=outcome.standard_errors,
         capacity_mw=capacity,

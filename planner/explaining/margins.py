@@ -10,11 +10,11 @@ import numpy as np
 
 from planner.arrays import Flags, Floats, Ints
 from planner.evaluation.simulated import planned
-from planner.model.conditions import Budget, Exclusive, Prerequisite, Range, of_kind
+from planner.model.conditions.condition import Range, YearlyLimit, of_kind, prerequisites
 from planner.model.criteria import Measured
 from planner.model.horizon import Horizon
 from planner.result import Cell, Result, YearResult
-from planner.search.diagnosis import holding_back
+from planner.search.diagnosis import holding_back, records_of
 from planner.search.duals import Duals
 from planner.search.space import Space, allowed_space
 
@@ -32,10 +32,10 @@ class Margins:
         self.running = discount * (duals.worth(horizon.shape, firm=False) - money.fixed)
         self.firm = discount * duals.worth(horizon.shape, firm=True)
         # [year, type], discounted: what the capital of a unit added in that year costs, and its profit.
-        self.repaid = (
-            money.annuity * _from_then_on(discount) + discount * duals.budget[:, None] * money.capital
-        )
-        self.profit = _from_then_on(self.running + self.firm) - self.repaid
+        self.repaid = money.annuity * horizon.tree.over_future(np.add, discount)
+        for limit, price in duals.limits.items():
+            self.repaid[limit.y] += discount[limit.y] * price * limit.per_unit
+        self.profit = horizon.tree.over_future(np.add, self.running + self.firm) - self.repaid
         per_mw = (money.annuity[0] + money.fixed) / horizon.size_mw
         self.noise = _BINDS * float(np.median(per_mw[per_mw > 0])) if (per_mw > 0).any() else 0.0
 
@@ -48,7 +48,10 @@ class Margins:
             caps = {
                 "max_emissions_t": year.carbon_shadow_price_per_t,
                 "min_renewable_share": year.renewable_shadow_price_per_mwh,
-                "max_capital": self._budget_binds(y, wanted[y]),
+            } | {
+                each.key: self._limit_binds(each, wanted[y])
+                for each in of_kind(horizon.conditions, YearlyLimit)
+                if each.y == y
             }
             binds = [*(each.name for each in prices), *(name for name, price in caps.items() if price)]
             firm = sum(price for each, price in prices.items() if each.asks_for_capacity)
@@ -58,18 +61,17 @@ class Margins:
                 "firm_cost_per_kw_year": firm / _KW_PER_MW / horizon.money.share_of_year,
                 "implied_value_of_lost_load": self._value_of_lost_load(y, year),
                 "carbon_shadow_price_per_t": year.carbon_shadow_price_per_t,
-                "build_limits": self._held_back_by(y, wanted[y]),
+                **self._held_back_by("build_limits", y, wanted[y]),
             }
 
-    def _budget_binds(self, y: int, wanted: Flags) -> bool:
+    def _limit_binds(self, limit: YearlyLimit, wanted: Flags) -> bool:
         """It has a price, or it is all that keeps out a unit that would pay."""
-        added, ranges = self.horizon.choices.changes(self.plan)[y], self.ranges
-        has_room = wanted & (added < ranges.most_added[y]) & (self.plan[y] < ranges.high[y])
-        return any(
-            self.duals.budget[y] > _BINDS or (has_room & (each.affordable(each.capital @ added) == 0)).any()
-            for each in of_kind(self.horizon.conditions, Budget)
-            if each.y == y
-        )
+        y, money = limit.y, self.horizon.money
+        added = self.horizon.choices.changes(self.plan)[y]
+        has_room = wanted & (added < self.ranges.most_added[y]) & (self.plan[y] < self.ranges.high[y])
+        charge = self.duals.limits.get(limit, 0.0) * limit.per_unit.max(initial=0)
+        is_priced = charge > _BINDS * np.maximum(money.capital[y], money.annuity[y]).max(initial=0)
+        return bool(is_priced or (has_room & (limit.affordable(limit.per_unit @ added) == 0)).any())
 
     def _value_of_lost_load(self, y: int, year: YearResult) -> float | None:
         """That at which the limit would be the cheapest choice: a firm MW saves a MWh in each lost hour."""
@@ -87,14 +89,14 @@ class Margins:
         """For each candidate that is not built: the highest cost at which a first unit would pay."""
         horizon = self.horizon
         for i, candidate in enumerate(horizon.problem.candidates):
-            if self.plan[-1, i]:
+            if self.plan[:, i].any():
                 continue
             key = "capital_cost_per_kw" if candidate.annuity_per_kw_year is None else "annuity_per_kw_year"
             earned, repaid = self._earned(i), self.repaid[:, i]
             if not repaid.any():  # it has only a yearly fee
                 key, repaid = (
                     "fixed_cost_per_kw_year",
-                    _from_then_on(horizon.discount) * horizon.money.fixed[i],
+                    horizon.tree.over_future(np.add, horizon.discount) * horizon.money.fixed[i],
                 )
                 earned = earned + repaid
             may_build = (self.space.most_added[:, i] > 0) & (self.space.high[:, i] > 0) & (repaid > 0)
@@ -109,41 +111,37 @@ class Margins:
                 "break_even": None if share is None else share * cost,
                 "break_even_share": share,
                 "year": horizon.stages[int(shares.argmax())].year if share else None,
-                "held_back_by": self._held_back_by(
-                    len(self.plan) - 1 if not share else int(shares.argmax()), alone
+                **self._held_back_by(
+                    "held_back_by", int((shares if share else horizon.tree.year).argmax()), alone
                 ),
             }
 
-    def _held_back_by(self, y: int, wanted: Flags) -> str:
-        """The conditions, other than a budget, that keep one more such unit out of this very year."""
-        conditions = self.horizon.conditions
-        now = {
-            c.label
-            for c in conditions
-            if not isinstance(c, Budget) and (not isinstance(c, Range) or c.years[y])
+    def _held_back_by(self, column: str, y: int, wanted: Flags) -> dict[str, Cell]:
+        """The conditions, other than yearly limits, that keep one more such unit out of this very year."""
+        found = holding_back(self.horizon, y, self.plan[y], wanted) if wanted.any() else []
+        now = records_of(
+            c for c in found if (c.years[y] if isinstance(c, Range) else not isinstance(c, YearlyLimit))
+        )
+        return {
+            column: "; ".join(c.label for c in now),
+            f"{column}_in_words": "; ".join(c.words for c in now),
         }
-        labels = holding_back(self.horizon, y, self.plan[y], wanted) if wanted.any() else []
-        return "; ".join(label for label in labels if label in now)
 
     def _earned(self, i: int) -> Floats:
         """By the year it is added, what a unit earns after ousting a rival or paying for a prerequisite."""
         horizon, plan = self.horizon, self.plan
-        needed = [each.needed for each in of_kind(horizon.conditions, Prerequisite) if each.i == i]
-        lacking = [j for j in needed if not plan[-1, j]]
+        tree, is_built = horizon.tree, plan.max(axis=0) > 0
+        lacking = [j for k, j in prerequisites(horizon.conditions).items() if k == i and not is_built[j]]
         earned = np.zeros(len(plan))
         for y in range(len(plan)):
             # Firm capacity is worth nothing beyond what the plan could then leave out.
-            spared = np.where(horizon.choices.is_new, plan - plan[y - 1] * (y > 0), plan - self.space.low)
+            spared = np.where(horizon.choices.is_new, plan - tree.before(plan)[y], plan - self.space.low)
             useful = np.minimum(spared @ horizon.size_mw / horizon.size_mw[[i, *lacking]].sum(), 1)
-            each = (self.running + useful[:, None] * self.firm)[y:].sum(axis=0)
+            each = (self.running + useful[:, None] * self.firm)[tree.future(y)].sum(axis=0)
             earned[y] = each[i] + (each - self.repaid[y])[lacking].sum()
-        for group in of_kind(horizon.conditions, Exclusive):
-            for rival in (j for j in group.members if i in group.members and plan[-1, j]):
+        for group in horizon.conditions:
+            for rival in (j for j in group.rivals if i in group.rivals and is_built[j]):
                 lost = max(0.0, float(self.profit[:, rival] @ horizon.choices.changes(plan)[:, rival]))
-                alike = round(plan[-1, rival] * horizon.size_mw[rival] / horizon.size_mw[i])
-                earned -= lost / max(1, min(int(self.space.high[-1, i]), alike))
+                alike = round(plan[:, rival].max() * horizon.size_mw[rival] / horizon.size_mw[i])
+                earned -= lost / max(1, min(int(self.space.high[:, i].max()), alike))
         return earned
-
-
-def _from_then_on(yearly: Floats) -> Floats:
-    return np.cumsum(yearly[::-1], axis=0)[::-1]

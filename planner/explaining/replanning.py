@@ -63,13 +63,18 @@ def _beside(base: Result, plan_for: Planning, problem: Problem) -> dict[str, Cel
     """
     row: dict[str, Cell] = dict.fromkeys(
         ("status", "total_cost", "gap", "extra_cost", "extra_cost_at_least", "extra_cost_at_most", "changes")
-    )
+    ) | {"failed_year": None, "failed_criterion": None}
     try:
         other = plan_for(problem)
     except NoPlanFoundError as error:
         return row | {"status": "stopped", "changes": str(error)}
-    if other.failure or other.total_cost is None or base.total_cost is None:
-        return row | {"status": other.status, "changes": other.failure.message if other.failure else None}
+    if failure := other.failure:
+        row |= {"changes": failure.message, "failed_year": failure.year}
+        return row | {
+            "status": other.status,
+            "failed_criterion": None if failure.limit is None else failure.criterion,
+        }
+    assert other.total_cost is not None and base.total_cost is not None  # both were optimised
     before, after = _built(base), _built(other)
     moves = {name: after.get(name, 0) - before.get(name, 0) for name in before | after}
     return row | {

@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from planner.arrays import Ints
+from planner.model.tree import Tree
 from planner.problem import Candidate, PlanningError, Plant, Problem
 
 Changes = Mapping[int, Mapping[str, int]]  # {year: {name: units added, or retired if below 0}}
@@ -18,6 +19,7 @@ class Choices:
 
     def __init__(self, problem: Problem, also_retiring: Collection[str] = ()) -> None:
         self.years = [year.year for year in problem.years]
+        self.tree = Tree.chain(self.years)
         self.candidates = problem.candidates
         named = {*also_retiring, *retired_in(problem.fixed)}
         self.plants = [p for p in problem.plants if p.unit.name in named or self._may_retire(p)]
@@ -37,13 +39,13 @@ class Choices:
 
     def changes(self, plan: Ints) -> Ints:
         """The units added in each year, or retired by choice if below 0."""
-        return np.diff(plan - self.scheduled, axis=0, prepend=0) * (self.is_new | (self.scheduled > 0))
+        return self.tree.rise(plan - self.scheduled) * (self.is_new | (self.scheduled > 0))
 
     def plan_of(self, changes: Changes) -> Ints:
         steps = np.zeros(self.shape, dtype=np.int64)
         for y, i, units in self.entries(changes):
             steps[y, i] = units
-        plan = (self.scheduled + steps.cumsum(axis=0)) * (self.is_new | (self.scheduled > 0))
+        plan = (self.scheduled + self.tree.over_past(np.add, steps)) * (self.is_new | (self.scheduled > 0))
         for y, i in np.argwhere(plan < 0).tolist():
             raise PlanningError(
                 f"by {self.years[y]} the plan retires more units of {self.names[i]} than its "

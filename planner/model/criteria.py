@@ -1,22 +1,39 @@
 """A year's criteria as tests of a fleet: linear rows, and limits on what `reliability` measures."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.problem import Criteria, PlanningError, Year
-from reliability import EENS_MWH, EMISSIONS_T, LOLE_DAYS, LOLE_HOURS, NON_RENEWABLE_MWH, Limit, Load, Unit
+from planner.problem import Area, PlanningError, Year
+from reliability import EENS_MWH, EMISSIONS_T, LOLE_DAYS, LOLE_HOURS, NON_RENEWABLE_MWH, Limit, Unit
 from reliability.adequacy.firm import FirmCapacity
 
 
 @dataclass(frozen=True, eq=False)
-class Ratio:
+class Stated:
+    """A criterion as the case states it: of the system, or of one `area`. A capacity share has a `fuel`."""
+
+    key: str
+    target: float
+    area: str = field(default="", kw_only=True)
+    fuel: str | None = field(default=None, kw_only=True)
+
+    @property
+    def name(self) -> str:
+        """Its dotted key in a case, as in "areas.North.capacity_share.gas"."""
+        return _dotted(self.area, self.key) + ("" if self.fuel is None else f".{self.fuel}")
+
+
+def _dotted(area: str, key: str) -> str:
+    return f"areas.{area}.{key}" if area else key
+
+
+@dataclass(frozen=True, eq=False)
+class Ratio(Stated):
     """A margin or a share: (top . n + top_mw) / (bottom . n + bottom_mw), at least or at most `target`."""
 
-    name: str
-    target: float
     at_most: bool
     top: Floats
     top_mw: float
@@ -54,12 +71,10 @@ class Ratio:
 
 
 @dataclass(frozen=True, eq=False)
-class FirmMargin:
+class FirmMargin(Stated):
     """A least firm margin. Where the plan changes a capacity credit it is curved, and met by its tangents."""
 
-    target: float
     firm: FirmCapacity
-    name = "min_firm_margin"
     at_most = False
     is_minimum = asks_for_capacity = True
 
@@ -67,7 +82,7 @@ class FirmMargin:
         """The same test at the point, and no stricter anywhere."""
         plane, peak = self.firm.tangent(point), self.firm.load.peak_mw
         each_mw = np.array(plane.slopes)
-        return Ratio(self.name, self.target, False, each_mw, plane.intercept - peak, each_mw * 0, peak)
+        return Ratio(self.key, self.target, False, each_mw, plane.intercept - peak, each_mw * 0, peak)
 
     def holds(self, counts: Ints) -> bool:
         return self.tangent(counts).holds(counts)
@@ -76,21 +91,13 @@ class FirmMargin:
         return self.tangent(counts).value(counts)
 
 
-@dataclass(frozen=True)
-class Measured:
-    """A criterion whose value is `offset` + `scale` x a measure: of the system, or of one `area`."""
+@dataclass(frozen=True, eq=False)
+class Measured(Stated):
+    """A criterion whose value is `offset` + `scale` x a measure."""
 
-    name: str
-    target: float
     limit: Limit
     scale: float = 1.0
     offset: float = 0.0
-    area: str = ""
-
-    @property
-    def key(self) -> str:
-        """Its name among the criteria of the system or of its area."""
-        return self.name.rpartition(".")[2]
 
     @property
     def asks_for_capacity(self) -> bool:
@@ -107,28 +114,31 @@ class Measured:
 Criterion = Ratio | FirmMargin | Measured
 
 
-def _places(year: Year) -> Iterator[tuple[str, str, Criteria, Load | None]]:
-    """The system, then each area: its name, what starts the names of its criteria, those, and its load."""
-    yield "", "", year.criteria, year.load
-    for area in year.areas:
-        yield area.name, f"areas.{area.name}.", area.criteria, area.load
+def _places(year: Year) -> list[Area]:
+    """The system, which has no name, and then each area."""
+    return [Area("", year.load, year.criteria), *year.areas]
 
 
 def ratios_of(year: Year, existing: Sequence[Unit], types: Sequence[Unit]) -> list[Ratio]:
     ratios = []
-    for area, prefix, criteria, load in _places(year):
+    for place in _places(year):
+        area, load, criteria = place.name, place.load, place.criteria
         within = area if len(year.areas) > 1 else ""
         sizes, installed = _capacity_mw(existing, types, within)
         for key, at_most in (("max_reserve_margin", True), ("min_reserve_margin", False)):
             if (target := getattr(criteria, key)) is not None:
                 if load is None:
-                    raise PlanningError(f"{prefix}{key} needs a load; give the area one, or leave that out")
+                    raise PlanningError(
+                        f"{_dotted(area, key)} needs a load; give the area one, or leave that out"
+                    )
                 peak = load.peak_mw
-                ratios.append(Ratio(prefix + key, target, at_most, sizes, installed - peak, sizes * 0, peak))
+                ratios.append(
+                    Ratio(key, target, at_most, sizes, installed - peak, sizes * 0, peak, area=area)
+                )
         for fuel, (least, most) in criteria.capacity_share.items():
             own, own_mw = _capacity_mw(existing, types, within, fuel)
             ratios += [
-                Ratio(f"{prefix}capacity_share.{fuel}", target, at_most, own, own_mw, sizes, installed)
+                Ratio("capacity_share", target, at_most, own, own_mw, sizes, installed, area=area, fuel=fuel)
                 for target, at_most, binds in ((most, True, most < 1), (least, False, least > 0))
                 if binds
             ]
@@ -148,7 +158,8 @@ def _capacity_mw(
 
 def limits_of(year: Year) -> list[Measured]:
     limits = []
-    for area, prefix, criteria, load in _places(year):
+    for place in _places(year):
+        area, load, criteria = place.name, place.load, place.criteria
         if load is None:  # it can lose nothing
             continue
         demand = load.demand_mwh or 1.0
@@ -163,12 +174,14 @@ def limits_of(year: Year) -> list[Measured]:
             if target is None or (measure is NON_RENEWABLE_MWH and not target):
                 continue
             if area and not measure.is_risk:
-                raise PlanningError(f"{prefix}{key} can hold only for the whole system; move it to criteria")
+                raise PlanningError(
+                    f"{_dotted(area, key)} can hold only for the whole system; move it to criteria"
+                )
             if not (load.days if measure is LOLE_DAYS else load.hours):
                 curve = "daily_peak_curve" if measure is LOLE_DAYS else "duration_curve"
                 raise PlanningError(f"criteria.{key} cannot be checked; give load.hourly or load.{curve}")
             own = replace(measure, area=area) if area and len(year.areas) > 1 else measure
             limits.append(
-                Measured(prefix + key, target, Limit(own, (target - offset) / scale), scale, offset, area)
+                Measured(key, target, Limit(own, (target - offset) / scale), scale, offset, area=area)
             )
     return limits

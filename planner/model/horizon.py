@@ -11,7 +11,8 @@ import numpy as np
 
 from planner.arrays import Ints
 from planner.model.choices import Choices
-from planner.model.conditions import Condition, conditions_of
+from planner.model.conditions import KINDS
+from planner.model.conditions.condition import Condition
 from planner.model.money import Money
 from planner.model.stage import Stage, stage_of
 from planner.problem import PlanningError, Problem
@@ -34,19 +35,23 @@ class Horizon:
     ) -> None:
         self.problem, self.check_stop, years = problem, check_stop, problem.years
         self.choices = Choices(problem, also_retiring)
-        self.shape, self.names = self.choices.shape, self.choices.names
+        self.tree, self.shape, self.names = self.choices.tree, self.choices.shape, self.choices.names
         self.step_mw = problem.step_mw or choose_step(problem.units, max(year.load.top_mw for year in years))
-        self.stages = [stage_of(problem, self.choices, year, self.step_mw, check_stop) for year in years]
+        self.stages = [
+            stage_of(problem, self.choices, y, self.step_mw, check_stop) for y in range(len(years))
+        ]
         self.size_mw = np.array([unit.capacity_mw for unit in self.stages[0].types], dtype=float)
         self.money = Money(problem, self.choices)
         self.discount = self.money.discount
         self.base_cost, self.unit_cost = self.money.linear()
-        self.conditions = conditions_of(problem, self.choices, self.money)
+        self.conditions: list[Condition] = [
+            each for kind in KINDS for each in kind(problem, self.choices, self.money)
+        ]
 
     def broken_conditions(self, plan: Ints) -> list[tuple[int, Condition]]:
         """Each with the first year in which the plan breaks it, earliest first."""
         found = [(each.broken(plan), each) for each in self.conditions]
-        broken = [(self.stages[years.argmax()].year, each) for years, each in found if years.any()]
+        broken = [(int(self.tree.year[years].min()), each) for years, each in found if years.any()]
         first = {each.label: (year, each) for year, each in reversed(broken)}  # a budget is one for each year
         return sorted(first.values(), key=operator.itemgetter(0))
 

@@ -14,7 +14,8 @@ _KW_PER_MW = 1000
 class Money:
     def __init__(self, problem: Problem, choices: Choices) -> None:
         self.choices, self.rate, years = choices, problem.discount_rate, problem.years
-        self.discount = (1 + self.rate) ** -np.arange(len(years), dtype=float)
+        self.tree = tree = choices.tree
+        self.discount = tree.weight * (1.0 + self.rate) ** (tree.year.min() - tree.year)
         self.share_of_year = _share_of_year(years[0].load)
         rows = choices.rows
         learning = [[year.capital_cost_factor.get(name, 1.0) for name in choices.names] for year in years]
@@ -55,7 +56,8 @@ class Money:
         """A plan's costs, not discounted, under their names in a result."""
         changes = self.choices.changes(plan)
         return {
-            "investment_cost": self.committed_annuity + (self.annuity * changes).sum(axis=1).cumsum(),
+            "investment_cost": self.committed_annuity
+            + self.tree.over_past(np.add, (self.annuity * changes).sum(axis=1)),
             "fixed_cost": self.standing_fixed + plan @ self.fixed,
             "retirement_cost": np.maximum(-changes, 0) @ self.retirement,
         }
@@ -69,9 +71,9 @@ class Money:
         Additions and retirements are differences of those, so what is paid for them is linear in those too.
         """
         scheduled, discount = self.choices.scheduled, self.discount[:, None]
-        per_addition = self.annuity * discount[::-1].cumsum(axis=0)[::-1]
+        per_addition = self.annuity * self.tree.over_future(np.add, discount)
         per_change = per_addition - discount * self.retirement * (scheduled > 0)
-        per_unit = -np.diff(per_change, axis=0, append=0) * (self.choices.is_new | (scheduled > 0))
+        per_unit = (per_change - self.tree.after(per_change)) * (self.choices.is_new | (scheduled > 0))
         constant = (
             self.discount @ (self.standing_fixed + self.committed_annuity) - (per_unit * scheduled).sum()
         )

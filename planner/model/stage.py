@@ -145,8 +145,10 @@ class Stage:
 
 
 def stage_of(
-    problem: Problem, choices: Choices, year: Year, step_mw: float, check_stop: Callable[[], None]
+    problem: Problem, choices: Choices, y: int, step_mw: float, check_stop: Callable[[], None]
 ) -> Stage:
+    year = problem.years[y]
+
     def priced(unit: Unit) -> Unit:
         cost = year.variable_cost_per_mwh.get(unit.name, unit.variable_cost_per_mwh)
         if cost is not None:
@@ -165,7 +167,7 @@ def stage_of(
     firm = FirmCapacity(existing, types, usual, year.load)
     ratios, curved = ratios_of(year, existing, types), []
     if year.criteria.min_firm_margin is not None:
-        margin = FirmMargin(year.criteria.min_firm_margin, firm)
+        margin = FirmMargin("min_firm_margin", year.criteria.min_firm_margin, firm)
         if firm.is_linear:
             ratios.append(margin.tangent(np.zeros(len(types))))
         else:
@@ -177,7 +179,7 @@ def stage_of(
         existing=existing,
         types=types,
         offered=len(new),
-        standing=np.flatnonzero(choices.scheduled[choices.years.index(year.year)]).tolist(),
+        standing=np.flatnonzero(choices.scheduled[y]).tolist(),
         value_of_lost_load=max([problem.value_of_lost_load, *costs]),
         firm=firm,
         ratios=ratios,

@@ -7,14 +7,13 @@ import numpy as np
 
 from planner.arrays import Flags, Ints
 from planner.evaluation.evaluator import price
-from planner.model.conditions import key_of
 from planner.model.horizon import Horizon
 from planner.result import Failure, Result
 from planner.rules.greedy import add_until_met
 from planner.rules.headroom import Headroom
 from planner.rules.reserve import add_to_reserve
 from planner.rules.rule import Rule
-from planner.search.diagnosis import failure, holding_back
+from planner.search.diagnosis import failure, holding_back, records_of
 from planner.search.space import allowed_space
 
 
@@ -41,10 +40,11 @@ def usable_types(horizon: Horizon, rule: Rule) -> Flags:
 
 def _year_by_year(horizon: Horizon, rule: Rule) -> Iterator[tuple[Ints, Failure | None]]:
     space, usable = allowed_space(horizon), usable_types(horizon, rule)
-    counts, has_failed = np.zeros(horizon.shape[1], dtype=np.int64), False
+    plan, has_failed = np.zeros(horizon.shape, dtype=np.int64), False
     for y, stage in enumerate(horizon.stages):
-        room = Headroom(horizon, space, y, counts, usable)
-        counts = room.start.clip(0)
+        room = Headroom(horizon, space, y, horizon.tree.before(plan)[y], usable)
+        plan[y] = room.start.clip(0)
+        counts = plan[y]
         if rule.reserve:
             unmet = add_to_reserve(horizon, y, rule.reserve, counts, room)
         else:
@@ -54,9 +54,9 @@ def _year_by_year(horizon: Horizon, rule: Rule) -> Iterator[tuple[Ints, Failure 
             continue
         has_failed = True
         binding = holding_back(horizon, y, counts, usable & unmet.mended_by)
-        binding = binding or ["no unit that the rule may add would help"]
+        others = [] if binding else ["no unit that the rule may add would help"]
         figures = unmet.name, unmet.target, unmet.at_most, unmet.value()
-        yield counts, failure(_opening(rule), stage.year, *figures, binding)
+        yield counts, failure(_opening(rule), stage.year, *figures, binding, others)
 
 
 def _conflict(horizon: Horizon, rule: Rule, plan: Ints) -> Failure | None:
@@ -64,7 +64,7 @@ def _conflict(horizon: Horizon, rule: Rule, plan: Ints) -> Failure | None:
         return None
     (year, condition), labels = broken[0], [each.label for _, each in broken]
     message = f"{_opening(rule)} in {year}: it cannot keep to {'; '.join(labels)}."
-    return Failure(year, key_of(condition), None, None, labels, message)
+    return Failure(year, condition.key, None, None, labels, message, records_of(each for _, each in broken))
 
 
 def _opening(rule: Rule) -> str:
@@ -73,7 +73,10 @@ def _opening(rule: Rule) -> str:
 
 def rule_result(horizon: Horizon, rule: Rule, units: Ints, failure: Failure | None) -> Result:
     result = replace(
-        price(horizon, units, rule.method, rule.label), candidate=rule.candidate, failure=failure
+        price(horizon, units, rule.method, rule.label),
+        candidate=rule.candidate,
+        failure=failure,
+        rule=rule.words,
     )
     if failure or result.meets_criteria:
         return replace(result, status="infeasible" if failure else "feasible")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.arrays import Flags, Floats, Ints
-from planner.model.conditions import Budget, Exclusive, Prerequisite, of_kind
+from planner.model.conditions.condition import YearlyLimit, prerequisites
 from planner.model.horizon import Horizon
 from planner.search.space import Space
 
@@ -18,9 +18,8 @@ class Headroom:
     def __init__(self, horizon: Horizon, space: Space, y: int, before: Ints, usable: Flags) -> None:
         self.before, self.usable, self.is_single = before, usable, usable.sum() <= 1
         self.yearly_cost = horizon.money.annuity[y] + horizon.money.fixed
-        self.groups = of_kind(space.links, Exclusive)
-        self.needed = {each.i: each.needed for each in of_kind(space.links, Prerequisite)}
-        self.budget = next((each for each in of_kind(space.links, Budget) if each.y == y), None)
+        self.y, self.needed = y, prerequisites(space.links)
+        self.links = [each for each in space.links if not isinstance(each, YearlyLimit) or each.y == y]
         limit = np.minimum(before + space.most_added[y], space.high[y])
         least = np.maximum(before + space.least_added[y], space.low[y])
         self.start = np.where(horizon.choices.is_new, least, limit)
@@ -40,17 +39,13 @@ class Headroom:
     def most(self, counts: Ints) -> Ints:
         """The number that each type could grow to, if no other did."""
         most = np.where(self.usable, self.limit, counts)
-        if not (self.groups or self.needed or self.budget):
-            return most
-        for i in np.flatnonzero(most > counts).tolist():
+        for i in np.flatnonzero(most > counts).tolist() if self.links else ():
             ready = counts + self._lacking(counts, i)
-            grown = ready + (np.arange(len(counts)) == i)
-            if (ready > self.limit).any() or any(group.broken(grown[None]).any() for group in self.groups):
-                most[i] = counts[i]
-            elif self.budget:
-                spent = float(self.budget.capital @ (ready - self.before))
-                affordable = self.budget.affordable(spent)[i] if spent <= self.budget.left else 0
-                most[i] = min(most[i], counts[i] + affordable)
+            room = min(
+                np.broadcast_to(each.headroom(self.y, self.before, ready), most.shape)[i]
+                for each in self.links
+            )
+            most[i] = counts[i] if (ready > self.limit).any() else min(most[i], counts[i] + room)
         return most
 
     def cost_of_one_more(self, counts: Ints) -> Floats:

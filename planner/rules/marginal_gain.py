@@ -7,7 +7,7 @@ every choice, and is kept until the fleet has grown noticeably.
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.model.conditions import UNLIMITED
+from planner.model.conditions.condition import UNLIMITED
 from planner.model.criteria import Measured
 from planner.model.horizon import Horizon
 from planner.search.subproblem import subproblem_of

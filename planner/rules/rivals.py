@@ -23,17 +23,17 @@ def try_rules(search: Search, results: list[Result] | None, bound: CostBound | N
     search.log("rules")
 
 
-def _all(search: Search, rules: list[Rule], results: list[Result]) -> dict[str, float]:
+def _all(search: Search, rules: list[Rule], results: list[Result]) -> dict[Rule, float]:
     horizon, costs = search.horizon, {}
     plans = horizon.together([partial(follow, horizon, rule) for rule in rules])
     for rule, (plan, failure) in zip(rules, plans, strict=True):
         if not failure:
-            costs[rule.label] = search.offer(plan)
+            costs[rule] = search.offer(plan)
         results.append(rule_result(horizon, rule, plan, failure))
     return costs
 
 
-def _cheapest(search: Search, rules: list[Rule], bound: CostBound | None) -> dict[str, float]:
+def _cheapest(search: Search, rules: list[Rule], bound: CostBound | None) -> dict[Rule, float]:
     """A rule of one type is passed over if no plan of that type could beat the rules that use them all."""
     costs = _offered(search, [rule for rule in rules if not rule.candidate])
     to_beat = min(costs.values(), default=math.inf)
@@ -41,11 +41,9 @@ def _cheapest(search: Search, rules: list[Rule], bound: CostBound | None) -> dic
     costs |= _offered(
         search, [rule for rule in single if not bound or bound(usable_types(search.horizon, rule)) < to_beat]
     )
-    return {rule.label: costs[rule.label] for rule in rules if rule.label in costs}
+    return {rule: costs[rule] for rule in rules if rule in costs}
 
 
-def _offered(search: Search, rules: list[Rule]) -> dict[str, float]:
+def _offered(search: Search, rules: list[Rule]) -> dict[Rule, float]:
     plans = search.horizon.together([partial(follow_while_adequate, search.horizon, rule) for rule in rules])
-    return {
-        rule.label: search.offer(plan) for rule, plan in zip(rules, plans, strict=True) if plan is not None
-    }
+    return {rule: search.offer(plan) for rule, plan in zip(rules, plans, strict=True) if plan is not None}

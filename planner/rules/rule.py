@@ -31,6 +31,15 @@ class Rule:
         base = f"reserve: {self.reserve.label}" if self.reserve else "greedy"
         return f"{base}, {self.candidate} only" if self.candidate else base
 
+    @property
+    def words(self) -> str:
+        if not self.reserve:
+            return f"add {self.candidate or 'the cheapest unit'} until each year meets the criteria"
+        largest = "" if self.reserve.kind == "peak" else "the largest unit plus "
+        base = "capacity" if self.reserve.kind == "largest_plus_installed" else "the peak"
+        only = f", with {self.candidate} only" if self.candidate else ""
+        return f"keep a reserve of {largest}{self.reserve.share * 100:g}% of {base}{only}"
+
 
 def all_rules(problem: Problem) -> list[Rule]:
     names = problem.candidate_names

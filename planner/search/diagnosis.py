@@ -1,23 +1,14 @@
 """Saying why a case is impossible: the year, the criterion, the best value and the limit that binds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from planner.arrays import Flags, Ints
-from planner.model.conditions import (
-    UNLIMITED,
-    Budget,
-    Condition,
-    Exclusive,
-    Prerequisite,
-    Range,
-    key_of,
-    of_kind,
-)
+from planner.model.conditions.condition import UNLIMITED, Condition, Range, Wish, of_kind, prerequisites
 from planner.model.criteria import Criterion, Ratio
 from planner.model.horizon import Horizon
-from planner.result import Failure
+from planner.result import Failure, SideCondition
 from planner.search.space import Space, allowed_space
 
 _MOST_PRICED = 5000  # units of one type
@@ -32,62 +23,64 @@ class ImpossibleError(Exception):
 
 
 def failure(
-    opening: str, year: int, criterion: str, target: float, at_most: bool, best: float, binding: list[str]
+    opening: str,
+    year: int,
+    criterion: str,
+    target: float,
+    at_most: bool,
+    best: float,
+    conditions: Sequence[Condition],
+    others: Sequence[str],
 ) -> Failure:
+    """The `conditions` bind, and so may some `others` that are no side conditions."""
+    records = records_of(conditions)
+    binding = [*(each.label for each in records), *others]
     message = (
         f"{opening} in {year}: {criterion} must be at {'most' if at_most else 'least'} {target:.6g}, "
         f"and the best value reachable is {best:.6g}. What binds: {'; '.join(binding)}."
     )
-    return Failure(year, criterion, target, best, binding, message)
+    return Failure(year, criterion, target, best, binding, message, records)
 
 
-def conflict(opening: str, year: int, conditions: Sequence[Condition], others: Sequence[str] = ()) -> Failure:
-    binding = [*dict.fromkeys(each.label for each in conditions), *others]
+def records_of(conditions: Iterable[Condition]) -> tuple[SideCondition, ...]:
+    """A limit that is the same in several years is named once."""
+    return tuple(dict.fromkeys(each.record() for each in conditions))
+
+
+def conflict(year: int, conditions: Sequence[Condition], others: Sequence[str] = ()) -> ImpossibleError:
+    records = records_of(conditions)
+    binding = [*(each.label for each in records), *others]
     clash = "these cannot all hold" if len(binding) > 1 else "this cannot hold"
-    message = f"{opening} by {year}: {clash}: {'; '.join(binding)}."
-    return Failure(year, key_of(conditions[0]), None, None, binding, message)
+    message = f"No plan keeps to the side conditions by {year}: {clash}: {'; '.join(binding)}."
+    return ImpossibleError(Failure(year, conditions[0].key, None, None, binding, message, records))
 
 
-def holding_back(horizon: Horizon, y: int, counts: Ints, wanted: Flags) -> list[str]:
+def holding_back(horizon: Horizon, y: int, counts: Ints, wanted: Flags) -> list[Condition]:
     """The conditions that stand in the way of one more unit of a `wanted` type by year `y`."""
-    high, wanted = allowed_space(horizon).high[y], wanted.copy()
-    lacking = [c for c in horizon.conditions if isinstance(c, Prerequisite) and not counts[c.needed]]
+    lacking = {i: needed for i, needed in prerequisites(horizon.conditions).items() if not counts[needed]}
+    stated = Space.of(horizon.choices, of_kind(horizon.conditions, Range))
+    wish = Wish(
+        y, counts, wanted.copy(), stated.ranges, stated.tightened().ranges, allowed_space(horizon).ranges
+    )
     for _ in lacking:  # what holds a prerequisite back holds back what requires it
-        wanted[[each.needed for each in lacking if wanted[each.i]]] = True
-
-    def binds(each: Condition) -> bool:
-        if isinstance(each, Budget):
-            return each.y <= y and bool(each.capital[wanted & (counts < ranges.high[y])].any())
-        if isinstance(each, Exclusive):
-            built = counts[each.members] + (high[each.members] == 0)
-            return bool(built.any() and (wanted & (counts == 0))[each.members].any())
-        if isinstance(each, Prerequisite):
-            return each in lacking and bool(wanted[each.i])
-        if not wanted[each.i] or each.most >= UNLIMITED or counts[each.i] < ranges.high[y, each.i]:
-            return False
-        if not each.on_rise:
-            return bool(counts[each.i] >= each.most)
-        is_full = any(counts[each.i] >= c.most for c in totals if c.i == each.i)
-        is_tightest = (each.years & (ranges.most_added[:, each.i] == each.most))[: y + 1]
-        return bool(is_tightest.any()) and not is_full
-
-    own = of_kind(horizon.conditions, Range)
-    ranges, totals = Space.of(horizon.choices, own).tightened(), [each for each in own if not each.on_rise]
-    return list(dict.fromkeys(each.label for each in horizon.conditions if binds(each)))
+        wish.wanted[[needed for i, needed in lacking.items() if wish.wanted[i]]] = True
+    return [each for each in horizon.conditions if each.holds_back(wish)]
 
 
 def forcing(horizon: Horizon, y: int, unwanted: Flags) -> list[Condition]:
     """The conditions that keep units of the `unwanted` types in service in year `y`."""
     forced = allowed_space(horizon).low[y] > 0
-    links = [each for each in of_kind(horizon.conditions, Prerequisite) if forced[each.i]]
+    links = [
+        (each, *pair) for each in horizon.conditions for pair in each.requires.items() if forced[pair[0]]
+    ]
     unwanted = unwanted & forced
     for _ in links:
-        unwanted[[each.i for each in links if unwanted[each.needed]]] = True
+        unwanted[[i for _, i, needed in links if unwanted[needed]]] = True
     ranges = [each for each in of_kind(horizon.conditions, Range) if unwanted[each.i] and each.years.any()]
     floors = [
         each for each in ranges if each.least > 0 or (each.least == 0 and not horizon.choices.is_new[each.i])
     ]
-    return [*floors, *(each for each in links if unwanted[each.needed])]
+    return [*floors, *(each for each, _, needed in links if unwanted[needed])]
 
 
 def impossible(
@@ -101,24 +94,18 @@ def impossible(
     crowding = (
         help_of < 0 if isinstance(criterion, Ratio) or not (binding or others) else horizon.choices.is_new
     )
-    binding += [each.label for each in forcing(horizon, y, crowding)]
-    binding = [*dict.fromkeys(binding), *others]
-    binding = binding or [
-        "no candidate can mend it" if horizon.problem.candidates else "the case has no candidates"
-    ]
-    best = stage.value(criterion, counts)
-    opening = "No plan meets the criteria"
-    return ImpossibleError(
-        failure(opening, stage.year, criterion.name, criterion.target, criterion.at_most, best, binding)
-    )
+    binding += forcing(horizon, y, crowding)
+    if not binding and not others:
+        others = ["no candidate can mend it" if horizon.problem.candidates else "the case has no candidates"]
+    figures = criterion.name, criterion.target, criterion.at_most, stage.value(criterion, counts)
+    return ImpossibleError(failure("No plan meets the criteria", stage.year, *figures, binding, others))
 
 
 def crowded_out(horizon: Horizon, y: int) -> ImpossibleError:
     """The error where the criteria of the years before `y` leave no way to keep the conditions."""
     links = [each for each in horizon.conditions if not isinstance(each, Range)]
     conditions = [*forcing(horizon, y, horizon.choices.is_new), *links]
-    year, others = horizon.stages[y].year, ["the criteria of the years before"]
-    return ImpossibleError(conflict("No plan keeps to the side conditions", year, conditions, others))
+    return conflict(horizon.stages[y].year, conditions, ["the criteria of the years before"])
 
 
 def other_criteria(horizon: Horizon, y: int, criterion: Criterion, counts: Ints) -> list[str]:
@@ -133,7 +120,9 @@ def other_criteria(horizon: Horizon, y: int, criterion: Criterion, counts: Ints)
     names = [
         f"{each.name} at {'most' if each.at_most else 'least'} {each.target:g}" for each in tight or rest
     ]
-    return [*names, "what the criteria and build limits of earlier years leave in service"] if y else names
+    return names + ["what the criteria and build limits of earlier years leave in service"] * bool(
+        horizon.tree.parent[y] >= 0
+    )
 
 
 def check_build_limits(horizon: Horizon) -> None:

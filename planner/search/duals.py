@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Floats
+from planner.model.conditions.condition import YearlyLimit
 from planner.model.criteria import Criterion
 from planner.search.cut_pool import MasterCut
 
@@ -15,12 +16,12 @@ from planner.search.cut_pool import MasterCut
 class Duals:
     """All are in the money of their own year.
 
-    `cuts` has what one more of each binding cut's right side would cost, and `budget[year]` what one more
-    unit of capital would save.
+    `cuts` has what one more of each binding cut's right side would cost, and `limits` what one more of
+    each yearly limit would save.
     """
 
     cuts: Mapping[MasterCut, float]
-    budget: Floats
+    limits: Mapping[YearlyLimit, float]
 
     @classmethod
     def mean(cls, rounds: Sequence["Duals"]) -> "Duals":
@@ -29,7 +30,10 @@ class Duals:
         for each in rounds:
             for cut, price in each.cuts.items():
                 cuts[cut] += price / len(rounds)
-        return cls(cuts, np.mean([each.budget for each in rounds], axis=0))
+        return cls(
+            cuts,
+            {limit: float(np.mean([each.limits[limit] for each in rounds])) for limit in rounds[-1].limits},
+        )
 
     def of_criterion(self, y: int, criterion: Criterion) -> float:
         return sum(price for cut, price in self.cuts.items() if cut.y == y and cut.criterion is criterion)

@@ -8,88 +8,91 @@ import numpy as np
 
 from planner.arrays import Flags, Floats, Ints
 from planner.model.choices import Choices
-from planner.model.conditions import (
+from planner.model.conditions.condition import (
     UNLIMITED,
-    Budget,
     Condition,
-    Exclusive,
-    Link,
-    Prerequisite,
     Range,
+    Ranges,
+    YearlyLimit,
     of_kind,
+    prerequisites,
 )
 from planner.model.horizon import Horizon
+from planner.model.tree import Tree
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
     """Units in service run from `low` to `high`, and rise by `least_added` to `most_added` a year, from 0.
 
-    A plan must keep to the `links` too.
+    A plan must keep to the `links` too: the conditions that ranges cannot state.
     """
 
+    tree: Tree
     low: Ints
     high: Ints
     least_added: Ints
     most_added: Ints
-    links: Sequence[Link]
+    links: Sequence[Condition]
 
     @classmethod
     def of(cls, choices: Choices, conditions: Sequence[Condition]) -> "Space":
         """A new unit stays for good, and so does a retirement."""
-        scheduled, is_new = choices.scheduled, choices.is_new
+        tree, scheduled, is_new = choices.tree, choices.scheduled, choices.is_new
         high = np.where(is_new, UNLIMITED, scheduled)
-        most_added = np.where(is_new, UNLIMITED, np.diff(scheduled, axis=0, prepend=0).clip(0))
-        low, least_added = np.zeros_like(high), -np.vstack([0 * scheduled[:1], scheduled[:-1]])
-        for each in of_kind(conditions, Range):
-            least, most = (least_added, most_added) if each.on_rise else (low, high)
-            least[each.years, each.i] = np.maximum(least[each.years, each.i], each.least)
-            most[each.years, each.i] = np.minimum(most[each.years, each.i], each.most)
-        return cls(low, high, least_added, most_added, [c for c in conditions if not isinstance(c, Range)])
+        most_added = np.where(is_new, UNLIMITED, tree.rise(scheduled).clip(0))
+        links = [each for each in conditions if not isinstance(each, Range)]
+        return cls(tree, 0 * high, high, -tree.before(scheduled), most_added, links)._narrowed_by(
+            of_kind(conditions, Range)
+        )
+
+    @property
+    def ranges(self) -> Ranges:
+        return Ranges(self.low, self.high, self.least_added, self.most_added)
+
+    def _narrowed_by(self, conditions: Sequence[Condition]) -> "Space":
+        ranges = Ranges(*(each.copy() for each in self.ranges))
+        for each in conditions:
+            each.narrow(ranges)
+        return Space(self.tree, *ranges, self.links)
 
     def within(self, low: Ints, high: Ints) -> "Space":
         """The part inside another range, less what no plan can pass through."""
         low, high = np.maximum(self.low, low), np.minimum(self.high, high)
-        for y in range(len(low)):
-            low[y] = np.maximum(low[y], (low[y - 1] if y else 0) + self.least_added[y])
-            high[y] = np.minimum(high[y], (high[y - 1] if y else 0) + self.most_added[y])
-        for y in range(len(low) - 1, 0, -1):
-            low[y - 1] = np.maximum(low[y - 1], low[y] - self.most_added[y])
-            rises = high[y] < UNLIMITED  # an open range stays open
-            high[y - 1] = np.minimum(high[y - 1], high[y] - self.least_added[y] * rises)
+        steps = list(enumerate(self.tree.parent.tolist()))
+        for y, before in steps:
+            low[y] = np.maximum(low[y], low[before] * (before >= 0) + self.least_added[y])
+            high[y] = np.minimum(high[y], high[before] * (before >= 0) + self.most_added[y])
+        for y, before in reversed(steps):
+            if before >= 0:
+                low[before] = np.maximum(low[before], low[y] - self.most_added[y])
+                rises = high[y] < UNLIMITED  # an open range stays open
+                high[before] = np.minimum(high[before], high[y] - self.least_added[y] * rises)
         return replace(self, low=low, high=high)
 
     def tightened(self) -> "Space":
-        """With the ranges that the links imply."""
-        most_added = self.most_added.copy()
-        for budget in of_kind(self.links, Budget):
-            most_added[budget.y] = np.minimum(most_added[budget.y], budget.affordable(0.0))
-        space = replace(self, most_added=most_added).within(self.low, self.high)
-        for _ in range(len(self.links) - len(of_kind(self.links, Budget))):  # one may set off the next
-            low, high = space.low.copy(), space.high.copy()
-            for each in of_kind(self.links, Prerequisite):
-                low[:, each.needed] = np.maximum(low[:, each.needed], low[:, each.i] > 0)
-                high[high[:, each.needed] == 0, each.i] = 0
-            for group in of_kind(self.links, Exclusive):
-                for chosen in (i for i in group.members if low[-1, i]):
-                    high[:, [i for i in group.members if i != chosen]] = 0
-            space = space.within(low, high)
-        return space
+        """With the ranges that the links imply. One may set off the next."""
+        space = self._narrowed_by(self.links)
+        space = space.within(space.low, space.high)
+        is_settled = np.array_equal(space.ranges, self.ranges) or space.is_empty or not self.links
+        return space if is_settled else space.tightened()
 
     def nearest(self, plan: Ints) -> Ints:
         """The plan, moved into the ranges."""
-        moved, before = plan.copy(), 0 * plan[0]
-        for y, counts in enumerate(plan):
-            reachable = np.clip(counts, before + self.least_added[y], before + self.most_added[y])
-            before = moved[y] = reachable.clip(self.low[y], self.high[y])
+        moved = plan.copy()
+        for y, parent in enumerate(self.tree.parent.tolist()):
+            before = moved[parent] * (parent >= 0)
+            reachable = np.clip(plan[y], before + self.least_added[y], before + self.most_added[y])
+            moved[y] = reachable.clip(self.low[y], self.high[y])
         return moved
 
     @property
-    def has_budget(self) -> bool:
-        return bool(of_kind(self.links, Budget))
+    def hard_links(self) -> list[Condition]:
+        """Those that the dynamic program keeps only at great cost, or not at all."""
+        return [c for c in self.links if isinstance(c, YearlyLimit) or not c.kept_by_dynamic_program]
 
-    def without_budget(self) -> "Space":
-        return replace(self, links=[each for each in self.links if not isinstance(each, Budget)])
+    def relaxed(self) -> "Space":
+        return replace(self, links=[each for each in self.links if each not in self.hard_links])
 
     @property
     def is_empty(self) -> bool:
@@ -110,7 +113,9 @@ def with_assumed_caps(horizon: Horizon, space: Space, around: Floats | Ints | No
     caps = np.maximum(caps.reshape(horizon.shape), np.where(space.open_ended, space.low, space.high))
     if around is not None:
         caps = np.maximum(caps, np.ceil(1.5 * around).astype(np.int64))
-    return space.within(space.low, np.where(space.open_ended, np.maximum.accumulate(caps), space.high))
+    return space.within(
+        space.low, np.where(space.open_ended, space.tree.over_past(np.maximum, caps), space.high)
+    )
 
 
 def allowed_space(horizon: Horizon) -> Space:
@@ -124,12 +129,12 @@ def build_space(horizon: Horizon) -> Space:
     caps = np.full(horizon.shape, UNLIMITED)
     for y, stage in enumerate(horizon.stages):
         for ratio in stage.ratios:
-            if ratio.name.endswith("max_reserve_margin"):
+            if ratio.key == "max_reserve_margin":
                 counts = ratio.weights < 0
                 room = np.floor(np.clip(ratio.at_least / ratio.weights[counts], 0, UNLIMITED))
                 caps[y, counts] = np.minimum(caps[y, counts], room)
     # A ceiling that cannot be kept is to be blamed in its own year.
-    caps = np.maximum.accumulate(np.maximum(caps, space.low[-1]))
+    caps = space.tree.over_past(np.maximum, np.maximum(caps, space.tree.in_the_end(space.low)))
     high = np.where(horizon.choices.is_new, np.minimum(space.high, caps), space.high)
     for i in np.flatnonzero(horizon.choices.is_new).tolist():
         size_mw = horizon.size_mw[i]
@@ -146,7 +151,7 @@ def _enough(horizon: Horizon, space: Space, i: int) -> Ints | int:
     number keeps it within those limits and makes it no dearer.
     """
     caps, alone = [], np.arange(horizon.shape[1]) == i
-    is_needed = any(each.needed == i for each in of_kind(space.links, Prerequisite))
+    is_needed = i in prerequisites(space.links).values()
     for y, stage in enumerate(horizon.stages):
         most = int(stage.assumed_caps[i])
         values = stage.fleets.box(alone * 0, alone * (most + 1))
@@ -159,15 +164,17 @@ def _enough(horizon: Horizon, space: Space, i: int) -> Ints | int:
         if not good.any() or horizon.unit_cost[y, i] < 0:
             return UNLIMITED
         caps.append(max(int(good.argmax()), int(space.low[y, i]), is_needed))
-    if (space.most_added[:, i] < UNLIMITED)[np.argmax(space.most_added[:, i] > 0) :].any():
+    if (space.most_added[:, i] < UNLIMITED)[
+        space.tree.over_past(np.logical_or, space.most_added[:, i] > 0)
+    ].any():
         return max(caps)  # a rising cap could force more into one year than may be built
-    return np.maximum.accumulate(caps)
+    return space.tree.over_past(np.maximum, np.array(caps))
 
 
 def _surplus_is_harmless(horizon: Horizon, space: Space, i: int) -> bool:
     """Whether removing spare units of a type can break nothing, whatever else is built."""
     ratios = [ratio for stage in horizon.stages for ratio in stage.ratios]
-    is_free = not space.least_added[:, i].any()
+    is_free = not space.least_added[:, i].any() and all(each.survives_fewer_units for each in space.links)
     return (
         horizon.thermal_only
         and is_free

@@ -8,6 +8,7 @@ from planner.arrays import Ints
 from planner.model.horizon import Horizon
 from planner.problem import PlanningError
 from planner.result import OPTIMAL_GAP, Iteration
+from planner.rules.rule import Rule
 from planner.search.clock import Clock
 from planner.search.cut_pool import CutPool, MasterCut
 from planner.search.duals import Duals
@@ -46,7 +47,7 @@ class Search:
         self.pool = CutPool(horizon.shape[0])
         self.duals: Duals | None = None
         self.history: list[Iteration] = []
-        self.rule_costs: dict[str, float] | None = None  # once every rule has been tried
+        self.rule_costs: dict[Rule, float] | None = None  # once every rule has been tried
         self.assumed_caps: dict[int, int] = {}  # by type, if the bound or a dead end rests on them
 
     def open(self, space: Space) -> None:

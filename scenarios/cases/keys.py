@@ -1,6 +1,6 @@
 """The keys of a case file. Validation, the JSON Schema and the manual all come from these."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -119,30 +119,98 @@ class LoadKeys(DemandKeys):
     uncertainty: UncertaintyKeys = key(UncertaintyKeys.model_construct(), "the forecast's error")
 
 
+class Wording(NamedTuple):
+    """How a report speaks of a criterion, and the load curve that it `needs`. $ stands for the currency."""
+
+    noun: str
+    unit: str
+    demand: str
+    name: str = ""
+    needs: str = ""
+
+
+def criterion(meaning: str, wording: Wording) -> Any:
+    info = key(None, f"{meaning} (yearly)")
+    info.metadata.append(wording._replace(name=wording.name or wording.noun))
+    return info
+
+
 class AreaCriteriaKeys(Section):
-    lole_days: Yearly[Amount] | None = key(
-        None, "the most days a year on which the peak may be lost (yearly)"
+    lole_days: Yearly[Amount] | None = criterion(
+        "the most days a year on which the peak may be lost",
+        Wording(
+            "LOLE",
+            "days a year",
+            "a shortfall on at most {} days a year, on average (LOLE)",
+            "limit on shortfall days",
+            "daily_peak_curve",
+        ),
     )
-    lole_hours: Yearly[Amount] | None = key(None, "the most hours a year of lost load (yearly)")
-    eens_share: Yearly[Share] | None = key(
-        None, "the most energy unserved, as a share of expected demand (yearly)"
+    lole_hours: Yearly[Amount] | None = criterion(
+        "the most hours a year of lost load",
+        Wording(
+            "LOLE",
+            "hours a year",
+            "a shortfall in at most {} hours a year, on average (LOLE)",
+            "limit on shortfall hours",
+            "duration_curve",
+        ),
     )
-    min_reserve_margin: Yearly[Rate] | None = key(None, "the least installed / forecast peak - 1 (yearly)")
-    max_reserve_margin: Yearly[Rate] | None = key(None, "the most of the same (yearly)")
+    eens_share: Yearly[Share] | None = criterion(
+        "the most energy unserved, as a share of expected demand",
+        Wording(
+            "share of energy unserved",
+            "%",
+            "at most {} of demand unserved, on average (EENS)",
+            "limit on unserved energy",
+            "duration_curve",
+        ),
+    )
+    min_reserve_margin: Yearly[Rate] | None = criterion(
+        "the least installed / forecast peak - 1",
+        Wording("least nameplate margin", "%", "a nameplate margin of at least {}"),
+    )
+    max_reserve_margin: Yearly[Rate] | None = criterion(
+        "the most of the same", Wording("highest nameplate margin", "%", "a nameplate margin of at most {}")
+    )
     capacity_share: dict[Text, Annotated[list[Share], Field(min_length=2, max_length=2)]] = key(
         {}, "by fuel: [low, high] shares of installed capacity"
     )
 
 
 class CriteriaKeys(AreaCriteriaKeys):
-    max_emissions_t: Yearly[Amount] | None = key(None, "the most expected tonnes a year (yearly)")
-    min_renewable_share: Yearly[Share] | None = key(
-        None, "the least share of demand that is neither met by other sources nor unserved (yearly)"
+    max_emissions_t: Yearly[Amount] | None = criterion(
+        "the most expected tonnes a year",
+        Wording(
+            "emissions cap", "tonnes a year", "emissions of at most {} tonnes a year", needs="duration_curve"
+        ),
     )
-    max_capital: Yearly[Amount] | None = key(
-        None, "the most overnight cost added in a year, in whole units of the currency (yearly)"
+    min_renewable_share: Yearly[Share] | None = criterion(
+        "the least share of demand that is neither met by other sources nor unserved",
+        Wording(
+            "least renewable share",
+            "%",
+            "a renewable share of at least {}",
+            "renewable target",
+            "duration_curve",
+        ),
     )
-    min_firm_margin: Yearly[Rate] | None = key(None, "the least firm capacity / forecast peak - 1 (yearly)")
+    max_capital: Yearly[Amount] | None = criterion(
+        "the most overnight cost added in a year, in whole units of the currency",
+        Wording("capital budget", "$ a year", "at most {} of capital a year"),
+    )
+    min_firm_margin: Yearly[Rate] | None = criterion(
+        "the least firm capacity / forecast peak - 1",
+        Wording("least firm margin", "%", "a firm margin of at least {}"),
+    )
+
+
+CRITERIA = {
+    name: each
+    for name, info in CriteriaKeys.model_fields.items()
+    for each in info.metadata
+    if isinstance(each, Wording)
+}
 
 
 class AreaKeys(DemandKeys):

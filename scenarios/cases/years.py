@@ -9,12 +9,10 @@ from scenarios.cases.area_loads import SystemLoad
 from scenarios.cases.fields import by_year
 from scenarios.cases.fleet import base_cost
 from scenarios.cases.fleet_rows import CandidateRow
-from scenarios.cases.keys import AreaCriteriaKeys, AreaKeys, CaseKeys
+from scenarios.cases.keys import CRITERIA, AreaCriteriaKeys, AreaKeys, CaseKeys
 from scenarios.cases.rows import Row
 from scenarios.errors import Findings
 from scenarios.spelling import misspelt, suggestion
-
-_NEED_NO_CURVE = ("min_reserve_margin", "max_reserve_margin", "min_firm_margin", "max_capital")
 
 
 def build_years(
@@ -117,10 +115,8 @@ def _check_criteria(
                 f"{place}.{name}", "the area has no load; give it peak_mw or hourly, or remove this"
             )
             continue
-        curve, has = (
-            ("daily_peak_curve", load.days) if name == "lole_days" else ("duration_curve", load.hours)
-        )
-        if not has and name not in _NEED_NO_CURVE:
+        curve = CRITERIA[name].needs
+        if curve and not (load.days if curve == "daily_peak_curve" else load.hours):
             findings.problem(
                 f"{place}.{name}", f"cannot be checked without load.{curve}; give that, or load.hourly"
             )

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from scenarios.cases.keys import CRITERIA
 from scenarios.outputs.words.formats import as_given, capitalised, joined
 
 SHARE = "%"
@@ -71,15 +72,7 @@ _QUANTITIES = {
     "duration_curve": Quantity("load duration curve", SHARE),
     "automatic": Quantity("automatic maintenance"),
     # Criteria
-    "lole_days": Quantity("LOLE", "days a year"),
-    "lole_hours": Quantity("LOLE", "hours a year"),
-    "eens_share": Quantity("share of energy unserved", SHARE),
-    "min_reserve_margin": Quantity("least nameplate margin", SHARE),
-    "max_reserve_margin": Quantity("highest nameplate margin", SHARE),
-    "min_firm_margin": Quantity("least firm margin", SHARE),
-    "max_emissions_t": Quantity("emissions cap", "tonnes a year"),
-    "min_renewable_share": Quantity("least renewable share", SHARE),
-    "max_capital": Quantity("capital budget", "$ a year"),
+    **{name: Quantity(each.noun, each.unit) for name, each in CRITERIA.items()},
     "capacity_share": Quantity("range for the capacity share", SHARE),
     # Rows
     "capacity_mw": Quantity("size", "MW"),

@@ -7,7 +7,6 @@ from scenarios.outputs.paper.plans import standard
 from scenarios.outputs.paper.plans.programme import programme
 from scenarios.outputs.results.document import CUT_SHORT
 from scenarios.outputs.results.plan import Move, Plan, total_capital, total_mw
-from scenarios.outputs.words.criteria import condition, rule
 from scenarios.outputs.words.formats import (
     as_given,
     capitalised,
@@ -73,11 +72,15 @@ def _cautions(plan: Plan) -> Iterator[str]:
     if plan.is_optimised:
         yield from _doubts_of_search(plan)
     elif result["method"] != "assess":
-        yield f"This is not optimised; it follows a rule of thumb: {rule(result['label'])}."
+        yield f"This is not optimised; it follows a rule of thumb: {result.get('rule') or result['label']}."
         if standard.failing_years(plan):
             yield standard.verdict(plan, "The rule's plan")
     if not result["within_build_limits"]:
-        broken = joined(map(condition, result.get("broken_conditions", [])), _MOST_NAMED)
+        named = [
+            f"{c['words']} (first broken in {c['first_broken_in']})"
+            for c in result.get("conditions_broken", [])
+        ]
+        broken = joined(named or result.get("broken_conditions", []), _MOST_NAMED)
         yield f"It is not within the case's build limits and conditions{f': {broken}' * bool(broken)}."
     yield from standard.doubts_of_simulation(plan)
 
@@ -170,7 +173,7 @@ def _saving(plan: Plan) -> Fact | None:
     if not saving:
         text = "Of the rules of thumb that were tried, none meets the criteria in every year."
         return Fact(label, "No rule to compare", text) if _rules_were_tried(plan) else None
-    best = f"the best rule of thumb that meets the criteria: {rule(saving['against'])}."
+    best = f"the best rule of thumb that meets the criteria: {saving.get('rule') or saving['against']}."
     if not saving["amount"]:
         return Fact(label, "None", f"It costs the same as {best}")
     return Fact(

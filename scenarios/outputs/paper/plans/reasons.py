@@ -7,7 +7,7 @@ from scenarios.outputs.paper.plans import replanning
 from scenarios.outputs.paper.views import NUMBER, RISK, YEAR, Column, Style, View
 from scenarios.outputs.results.plan import KW_PER_MW, Plan
 from scenarios.outputs.results.rows import Row
-from scenarios.outputs.words.criteria import conditions, criterion_name
+from scenarios.outputs.words.criteria import criterion_name
 from scenarios.outputs.words.formats import (
     as_given,
     capitalised,
@@ -104,7 +104,7 @@ def _binding(plan: Plan) -> View:
             or "No criterion",
             "firm": _rounded(row["firm_cost_per_kw_year"] * KW_PER_MW, 2),
             "implied_value_of_lost_load": _rounded(row["implied_value_of_lost_load"], 2),
-            "build_limits": conditions(row["build_limits"]),
+            "build_limits": row.get("build_limits_in_words", row["build_limits"]) or None,
         }
         for row in plan.table("binding")
     ]
@@ -162,4 +162,6 @@ def _break_even(plan: Plan) -> View:
 def _why_not(row: Row) -> str:
     share = row["break_even_share"]
     remarks = ["no lower cost would get it built" * (share is None), "would not pay even at 0" * (share == 0)]
-    return capitalised("; ".join(filter(None, [*remarks, conditions(row["held_back_by"])])))
+    return capitalised(
+        "; ".join(filter(None, [*remarks, row.get("held_back_by_in_words", row["held_back_by"])]))
+    )

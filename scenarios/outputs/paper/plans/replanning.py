@@ -1,6 +1,5 @@
 """What `plan --explain` has shown by planning again: without each type, and under other limits."""
 
-import re
 from collections.abc import Iterator
 
 from scenarios.outputs.paper.views import (
@@ -78,7 +77,7 @@ def table(plan: Plan) -> View:
 
 def _changes(row: Row) -> str:
     if row["extra_cost"] is None:
-        if why := re.match(r"(.+?): (\S+) must be at", row["changes"] or ""):
-            return f"{why[1]}: {criterion_name(why[2])} cannot be met"
+        if key := row.get("failed_criterion"):
+            return f"No plan meets the criteria in {row['failed_year']}: {criterion_name(key)} cannot be met"
         return row["changes"] or capitalised(_NO_PLAN.get(row["status"], ""))
     return row["changes"] or ("None" if abs(row["extra_cost"]) < 0.5 else "The same units, in other years")

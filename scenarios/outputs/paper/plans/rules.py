@@ -15,7 +15,7 @@ from scenarios.outputs.paper.views import (
 )
 from scenarios.outputs.results.plan import Plan
 from scenarios.outputs.results.rows import Row, comparison
-from scenarios.outputs.words.criteria import condition, criterion_labels, plan_name
+from scenarios.outputs.words.criteria import criterion_labels, plan_name
 from scenarios.outputs.words.formats import capitalised, counted
 from scenarios.outputs.words.keys import quantity
 
@@ -75,7 +75,7 @@ def _failures(plan: Plan) -> View:
         | {
             "plan": plan_name(result["label"]),
             "criterion": capitalised(criterion_labels([failure["criterion"]])),
-            "binding": "; ".join(map(condition, failure["binding"])),
+            "binding": _why(failure),
         }
         for result in plan.data["plans"][1:]
         if (failure := result["failure"])
@@ -89,3 +89,8 @@ def _failures(plan: Plan) -> View:
         Column("binding", "Why"),
     ]
     return View("Rules that fail", "Rules that cannot be followed", rows, columns, folded=True)
+
+
+def _why(failure: Row) -> str:
+    words = {each["label"]: each["words"] for each in failure.get("conditions", [])}
+    return "; ".join(words.get(label, label) for label in failure["binding"])
