@@ -29,6 +29,7 @@ class Criteria:
     min_renewable_share: float | None = None
     max_capital: float | None = None
     min_firm_margin: float | None = None
+    max_added_mw: float | None = None
 
 
 @dataclass(frozen=True)

@@ -203,6 +203,10 @@ class CriteriaKeys(AreaCriteriaKeys):
         "the least firm capacity / forecast peak - 1",
         Wording("least firm margin", "%", "a firm margin of at least {}"),
     )
+    max_added_mw: Yearly[Amount] | None = criterion(
+        "the most MW that a plan adds in a year, ties aside",
+        Wording("limit on new capacity", "MW a year", "at most {} MW added in a year"),
+    )
 
 
 CRITERIA = {

@@ -63,6 +63,8 @@ def with_decisions(problem, seed):
     criteria = maybe(0.5, max_capital=largest * rng.choice([1, 1.2, 1.6, 2.5]))
     criteria |= maybe(0.3, min_firm_margin=rng.choice([0.2, 0.8]))
     year = rng.choice(years)
+    if seed % 3 == 0:
+        criteria["max_added_mw"] = max(row.unit.capacity_mw for row in rows) * (1 + seed % 2 / 2)
     return replace(
         problem,
         years=tuple(replace(each, criteria=replace(each.criteria, **criteria)) for each in problem.years),
@@ -114,10 +116,12 @@ def allowed(problem, year, built, added, retiring):
     for p, units in zip(problem.plants, retiring, strict=True):
         if units and not (serves(p, year.year) and year.year >= (p.retire_from or 9999)):
             return False
+    added_mw = sum(c.unit.capacity_mw * new for c, new in zip(problem.candidates, added, strict=True))
     changes = dict(zip((unit.name for unit in problem.units), [*(-n for n in retiring), *added], strict=True))
     return (
         sum(bool(c.exclusive_group and n) for c, n in zip(problem.candidates, built, strict=True)) <= 1
         and spent <= (year.criteria.max_capital or math.inf) * (1 + 1e-12)
+        and added_mw <= (year.criteria.max_added_mw or math.inf)
         and all(changes[name] == units for name, units in problem.fixed.get(year.year, {}).items())
     )
 

@@ -85,7 +85,8 @@ class Condition(ABC):
         return UNLIMITED
 
     def holds_back(self, wish: Wish) -> bool:
-        return False
+        grown = wish.counts + np.eye(len(wish.counts), dtype=np.int64)[wish.wanted]
+        return any(self.broken(np.tile(counts, (len(self.tree), 1))).any() for counts in grown)
 
     @property
     def requires(self) -> Mapping[int, int]:
