@@ -22,7 +22,7 @@ NAMES = (
     "studies",
     "monte_carlo",
 )
-ON_REQUEST = ("pypsa_year",)
+ON_REQUEST = ("pypsa_year", "phases")
 
 
 def main() -> None:

@@ -7,9 +7,8 @@ from functools import partial
 import numpy as np
 
 from planner.arrays import Ints
-from planner.dynamic.enumeration import require_fit, search_whole
-from planner.dynamic.program import QUICK_WORK, takes_at_most
-from planner.dynamic.tunnel import polish
+from planner.dynamic.enumeration import close_gap, has_few_fleets, require_fit, search_whole
+from planner.dynamic.program import takes_at_most
 from planner.evaluation.evaluator import price
 from planner.result import OPTIMAL_GAP, Failure, NoPlanFoundError, Result, Saving, Stop
 from planner.rules.rivals import try_rules
@@ -18,7 +17,6 @@ from planner.search.diagnosis import ImpossibleError, check_build_limits, confli
 from planner.search.space import allowed_space, build_space, with_assumed_caps
 from planner.search.state import Search, gap_between
 
-_FEW_FLEETS = 3000  # in all years together: so few are searched without a model, even one at a time
 _ENDINGS = {
     "proven": "The plan is proven optimal.",
     "gap_met": "The gap asked for is met.",
@@ -52,29 +50,21 @@ def optimise(search: Search, method: str, rules: list[Result] | None) -> Result:
 def _search(search: Search, exact: bool, rules: list[Result] | None) -> None:
     horizon = search.horizon
     _check_conditions(search)
-    if horizon.thermal_only:  # the rules are quick, and give the first plan
-        try_rules(search, rules)
-    if search.plan is None:
-        check_build_limits(horizon)
-    space = build_space(horizon)
-    search.open(space if search.plan is None else replace(space, high=np.maximum(space.high, search.plan)))
+    check_build_limits(horizon)
+    search.open(build_space(horizon))
     if exact:
-        require_fit(search, with_assumed_caps(horizon, search.space, search.plan))
-    if horizon.thermal_only and takes_at_most(horizon, search.space, math.inf if exact else QUICK_WORK):
-        if search.plan is not None and not exact and not space.hard_links:  # in case the run is stopped
-            polish(search, search.space, search.plan)
-            search.log("polish")
+        require_fit(search, with_assumed_caps(horizon, search.space))
+        search.settings = replace(search.settings, gap=0.0)
+    is_direct = exact and (
+        has_few_fleets(search) or (horizon.thermal_only and takes_at_most(horizon, search.space, math.inf))
+    )
+    if is_direct or max(search.space.fleets) == 1:
         search_whole(search, search.space)
-    elif max(search.space.fleets) == 1 or (
-        sum(search.space.fleets) <= _FEW_FLEETS and takes_at_most(horizon, search.space, QUICK_WORK)
-    ):
-        search_whole(search, search.space)
-    else:
-        from planner.benders.loop import cut_loop  # Pyomo takes a while to import
+        return
+    from planner.benders.loop import CutLoop  # Pyomo takes a while to import
 
-        search.settings = replace(search.settings, gap=0.0) if exact else search.settings
-        cut_loop(search, partial(try_rules, search, rules))
-        _search_within_assumed_caps(search, exact)
+    CutLoop(search, partial(try_rules, search, rules)).run()
+    close_gap(search)
 
 
 def _check_conditions(search: Search) -> None:
@@ -86,18 +76,6 @@ def _check_conditions(search: Search) -> None:
         if conditions := conflicting(horizon, search.clock):
             year = next((year for year, each in broken if each in conditions), int(horizon.tree.year.max()))
             raise conflict(year, conditions)
-
-
-def _search_within_assumed_caps(search: Search, exact: bool) -> None:
-    """The last resort where the ranges are still open, or too wide: a free unit has no cap from its cost."""
-    horizon = search.horizon
-    space = with_assumed_caps(horizon, search.space, search.plan)
-    if search.gap_met or not (exact or search.plan is None) or not takes_at_most(horizon, space, math.inf):
-        return
-    search.assumed_caps = {
-        i: int(space.high[:, i].max()) for i in np.flatnonzero(search.space.open_ended.any(axis=0)).tolist()
-    }
-    search_whole(search, space)
 
 
 def _impossible(search: Search, method: str, failure: Failure) -> Result:

@@ -92,6 +92,8 @@ class YearResult:
 class Iteration:
     """The state of the search after one step. `cuts` counts all made so far.
 
+    `relaxed_cost` is that of the master problem's fractional plan, which is an estimate and no bound.
+
     `Settings.progress` also hears of each step as it begins, when it is not yet `finished`.
     """
 
@@ -102,6 +104,7 @@ class Iteration:
     gap: float | None
     cuts: int
     finished: bool = True
+    relaxed_cost: float | None = None
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from planner.arrays import Floats, Ints
+from planner.search import tuning
 from planner.search.cut_pool import MasterCut
 from planner.search.state import Search
-
-_PUSH = 1.5  # a mean never leaves the prices tried so far, so the outermost is pushed this much further
-_HIGHEST = 200  # times a typical price; beyond that, the cut on the cap itself says the same
-_WORTH_A_CUT = 1e-4  # of the year's running cost
 
 
 class CapPrices:
@@ -33,7 +30,7 @@ class CapPrices:
                 prices += [
                     sum(dual for cut, dual in own.items() if cut.criterion is cap) for cap in stage.caps
                 ]
-                self.prices[y] = np.minimum(prices, _HIGHEST * self._typical(y))
+                self.prices[y] = np.minimum(prices, tuning.HIGHEST_PRICE * self._typical(y))
 
     def take_from(self, plan: Ints) -> None:
         """Add the cuts at a checked plan's own prices, which are tight at it."""
@@ -53,13 +50,15 @@ class CapPrices:
         cuts = [cut]
         if not len(prices):
             return cuts
-        higher = np.where(prices > 0, _PUSH * prices, self._typical(y) / _PUSH)
-        further = np.where(excess > 0, higher, prices / _PUSH)
+        higher = np.where(prices > 0, tuning.PRICE_PUSH * prices, self._typical(y) / tuning.PRICE_PUSH)
+        further = np.where(excess > 0, higher, prices / tuning.PRICE_PUSH)
         outermost = np.where(
-            excess > 0, tried.max(axis=0) < 1.1 * prices + 1e-12, tried.min(axis=0) > prices / 1.1
+            excess > 0,
+            tried.max(axis=0) < tuning.NEAR_PRICE * prices + 1e-12,
+            tried.min(axis=0) > prices / tuning.NEAR_PRICE,
         )
         further = np.where(outermost, further, prices)
-        if excess @ (further - prices) > _WORTH_A_CUT * abs(cut.short(point)):
+        if excess @ (further - prices) > tuning.WORTH_A_CUT * abs(cut.short(point)):
             cut, excess = subproblem.cost(point, tuple(further.tolist()), approximate)
             cuts.append(cut)
             cuts += [

@@ -3,10 +3,9 @@
 from planner.benders.master import Master
 from planner.model.conditions.condition import Condition, YearlyLimit, of_kind
 from planner.model.horizon import Horizon
+from planner.search import tuning
 from planner.search.clock import Clock
 from planner.search.space import Space, with_assumed_caps
-
-_NODES = 10_000
 
 
 def conflicting(horizon: Horizon, clock: Clock) -> list[Condition]:
@@ -20,7 +19,7 @@ def conflicting(horizon: Horizon, clock: Clock) -> list[Condition]:
             return False
         # No condition asks for more than its least number, so these caps rule nothing out.
         master = Master(horizon, with_assumed_caps(horizon, space), clock, horizon.typical_cost, proves=True)
-        return master.solve(gap=1.0, nodes=_NODES).infeasible
+        return master.solve(gap=1.0, nodes=tuning.DIAGNOSIS_NODES).infeasible
 
     kept = list(horizon.conditions)
     if not conflict(kept):

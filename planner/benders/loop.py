@@ -1,74 +1,78 @@
-"""The cut loop."""
+"""The Benders loop, phase by phase. docs/method/search.md says why each is there."""
 
-import math
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 
 from planner.benders.lower_bound import LowerBound
-from planner.benders.upper_bound import CLOSELY, ROUGHLY, UpperBound
-from planner.dynamic.enumeration import search_whole
-from planner.dynamic.program import PATIENT_WORK, QUICK_WORK, estimate, takes_at_most
+from planner.benders.relaxation import Relaxation
+from planner.benders.upper_bound import UpperBound
+from planner.dynamic.enumeration import has_few_fleets
+from planner.dynamic.program import estimate, takes_at_most
 from planner.dynamic.tunnel import polish
-from planner.result import OPTIMAL_GAP
 from planner.rules.rivals import CostBound
+from planner.search import tuning
 from planner.search.state import Search
 
-_EFFORTS = (4e6, 4e7, 1.5e8)  # of each proof of a cut: at first, then round by round
-_FURTHER_ROUNDS = 3
-_LEAST_PROGRESS = 0.15  # of the gap still to go, for another round to be worth while
-_WITHIN_REACH = 1e6 * QUICK_WORK  # narrowing may bring a space of this size down to a quick one
 
+class CutLoop:
+    """It leaves the best plan and bound in the `search`, or raises `ImpossibleError`."""
 
-def cut_loop(search: Search, try_rules: Callable[[CostBound], None]) -> None:
-    """Leave the best plan and bound in `search`, or raise `ImpossibleError`."""
-    upper = UpperBound(search)  # its cuts guide
-    lower = LowerBound(search, upper)  # its cuts are valid
-    if search.plan is None and upper.relax(ROUGHLY):
-        upper.find_plan()  # a checked plan, early
-    upper.relax(CLOSELY)
-    lower.bound(_EFFORTS[0], rounds=1)
-    _improve(search, upper)
-    try_rules(lower.bound_with_only)
-    for effort in (*_EFFORTS[1:], *[_EFFORTS[-1]] * _FURTHER_ROUNDS * lower.has_quick_rounds):
-        to_go = search.gap - search.settings.gap
-        if search.gap_met and estimate(search.horizon, search.space).work > _WITHIN_REACH:
-            break
-        lower.narrow()  # the best plan's cost caps every number
-        if search.gap_met or takes_at_most(search.horizon, search.space, QUICK_WORK):
-            break
-        lower.bound(effort, rounds=3)
-        lower.branch(effort)
-        if search.gap - search.settings.gap > (1 - _LEAST_PROGRESS) * to_go:
-            break
-    _enumerate(search)
+    def __init__(self, search: Search, try_rules: Callable[[CostBound | None], None]) -> None:
+        self.search, self.try_rules = search, try_rules
+        self.relaxation = Relaxation(search)
+        self.upper = UpperBound(self.relaxation)
+        self.lower = LowerBound(search, self.upper)
 
+    def run(self) -> None:
+        needs_plans = not has_few_fleets(self.search)
+        if self.relaxation.relax(tuning.ROUGHLY) and needs_plans:
+            self.first_plan()
+        self.relaxation.relax(tuning.CLOSELY)
+        self.lower.bound(tuning.PROOF_WORK[0], rounds=1)
+        if needs_plans:
+            self.improve()
+        self.try_rules(self.lower.bound_with_only)
+        if needs_plans:
+            self.tighten()
 
-def _enumerate(search: Search) -> None:
-    """The dynamic program over all that remains is a proof. It gets more time the more it is needed."""
-    must_finish = search.plan is None or search.settings.gap <= OPTIMAL_GAP
-    most_work = QUICK_WORK if search.gap_met else math.inf if must_finish else PATIENT_WORK
-    # Without its budget the space is far quicker to search, and its optimum is a bound that may keep to it.
-    for space in [search.space.relaxed()] * bool(search.space.hard_links) + [search.space]:
-        if search.gap > OPTIMAL_GAP and takes_at_most(search.horizon, space, most_work):
-            with suppress(MemoryError):  # the plan and the bound so far still stand
-                search_whole(search, space)
+    def first_plan(self) -> None:
+        """A checked plan, early, in case the run is stopped."""
+        if self.search.horizon.thermal_only:  # the rules are quicker than rounding
+            self.try_rules(None)
+        if self.search.plan is None:
+            self.upper.find_plan()
 
+    def improve(self) -> None:
+        search, relaxed = self.search, self.relaxation
+        if not search.horizon.thermal_only or search.space.hard_links:
+            self.upper.improve()
+            _drop_idle_ties(search)
+            return
+        proposal, best = self.upper.propose(relaxed.point, 1, tuning.ROUNDING_GAP, 1).plan, search.plan
+        search.begin("polish")
+        if proposal is not None:
+            polish(search, relaxed.space, proposal, relaxed.interest())
+        if (
+            best is not None and search.plan is best
+        ):  # that did not beat a rule's plan, so start from the rule's
+            polish(search, relaxed.space, best, relaxed.interest())
+        search.log("polish")
 
-def _improve(search: Search, upper: UpperBound) -> None:
-    if not search.horizon.thermal_only or search.space.hard_links:
-        upper.improve(attempts=4, gap=2e-4)
-        _drop_idle_ties(search)
-        return
-    proposal = upper.propose(upper.point, 1, 3e-3, 1).plan
-    search.begin("polish")
-    best = search.plan
-    if proposal is not None:
-        polish(search, upper.space, proposal, upper.interest())
-    if best is not None and search.plan is best:  # that did not beat a rule's plan, so start from the rule's
-        polish(search, upper.space, best, upper.interest())
-    search.log("polish")
+    def tighten(self) -> None:
+        """Narrower ranges give deeper cuts, which narrow the ranges again."""
+        search, lower, (_, *efforts) = self.search, self.lower, tuning.PROOF_WORK
+        for effort in efforts + efforts[-1:] * tuning.FURTHER_TIGHTENINGS * lower.has_quick_rounds:
+            to_go = search.gap - search.settings.gap
+            if search.gap_met and estimate(search.horizon, search.space).work > tuning.WITHIN_REACH:
+                return
+            lower.narrow()
+            if search.gap_met or takes_at_most(search.horizon, search.space, tuning.QUICK_WORK):
+                return
+            lower.bound(effort, tuning.BOUND_ROUNDS)
+            lower.branch()
+            if search.gap - search.settings.gap > (1 - tuning.LEAST_PROGRESS) * to_go:
+                return
 
 
 def _drop_idle_ties(search: Search) -> None:

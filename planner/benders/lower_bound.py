@@ -1,4 +1,4 @@
-"""Proving a bound, from valid cuts alone."""
+"""The lower bound: the master problem under valid cuts alone."""
 
 import math
 from dataclasses import replace
@@ -13,17 +13,10 @@ from planner.benders.upper_bound import UpperBound
 from planner.model.conditions.condition import prerequisites
 from planner.model.criteria import Ratio
 from planner.result import OPTIMAL_GAP, NoPlanFoundError
+from planner.search import tuning
 from planner.search.cut_pool import MasterCut, Priced
 from planner.search.diagnosis import impossible, other_criteria
 from planner.search.state import Search
-
-_MOST_NARROWED = 160  # numbers whose range is found by solving for it
-_ROWS_KEPT = 15
-_LEAST_RISE = 0.1  # of the gap still to go, for another round of cuts to be worth while
-_SMALL_MODEL = 100  # years x types
-_SMALL_ROUNDS = 20
-_NODE_BUDGET = 10**7  # nodes x the square of the model's size
-_LIGHT_EFFORT = 4e6
 
 
 class LowerBound:
@@ -31,7 +24,7 @@ class LowerBound:
         self.search, self.horizon, self.pool = search, search.horizon, search.pool
         self.upper, self.cap_prices = upper, upper.cap_prices
         self.master = self._new_master()
-        self.is_small = self.horizon.unit_cost.size <= _SMALL_MODEL
+        self.is_small = self.horizon.unit_cost.size <= tuning.SMALL_MODEL
         self._tried: set[tuple[int, bytes, float]] = set()
 
     @property
@@ -70,7 +63,7 @@ class LowerBound:
             self._tried.add(key)
             return subproblem.valid(point[y], effort, lift_mw[y])
 
-        lift_mw = self.upper.lift_mw()
+        lift_mw = self.upper.relaxed.lift_mw()
         self.pool.add([cut for cuts in self.horizon.each_year(make_cuts) for cut in cuts])
 
     def cut_cost(self, point: Floats | Ints) -> None:
@@ -79,7 +72,7 @@ class LowerBound:
 
     def bound(self, effort: float, rounds: int) -> None:
         """Cut at the fractional plan, and then at the relaxation's own, while that raises the bound."""
-        search, point, cost = self.search, self.upper.point, -math.inf
+        search, point, cost = self.search, self.upper.relaxed.point, -math.inf
         search.begin("bound")
         for _ in range(rounds):
             self.cut_risk(point, effort)
@@ -90,7 +83,9 @@ class LowerBound:
                 solution.point is None
                 or search.gap_met
                 or solution.cost - cost
-                < _LEAST_RISE * min(search.gap - search.settings.gap, 0.01) * search.scale
+                < tuning.LEAST_RISE
+                * min(search.gap - search.settings.gap, tuning.MOST_TO_GAIN)
+                * search.scale
             ):
                 return
             self.cap_prices.follow(self.master.prices())
@@ -106,27 +101,27 @@ class LowerBound:
         years, types = self.horizon.shape
         # The cuts depend most on the ranges of the types with outages. Some years limit the others.
         units = self.horizon.stages[0].types
-        wanted = [i for i, unit in enumerate(units) if unit.on_grid or years * types <= _MOST_NARROWED]
-        stride = math.ceil(years * len(wanted) / _MOST_NARROWED) or 1
+        wanted = [i for i, unit in enumerate(units) if unit.on_grid or years * types <= tuning.MOST_NARROWED]
+        stride = math.ceil(years * len(wanted) / tuning.MOST_NARROWED) or 1
         tree, is_open = self.horizon.tree, search.space.open_ended
         some_years = np.flatnonzero((tree.year.max() - tree.year) % stride == 0)[::-1].tolist()
         places = [(y, i) for i in wanted for y in some_years]
         places += [(y, i) for y, i in np.argwhere(is_open & tree.leaves[:, None]).tolist() if i not in wanted]
         search.narrow(narrowed(self.master, search.plan, search.cost, places))
 
-    def branch(self, effort: float) -> None:
+    def branch(self) -> None:
         """Take the bound with whole units. In a small model, go on to settle the plans that it rests on."""
         search = self.search
-        for _ in range(_SMALL_ROUNDS if self.is_small else 1):
+        for _ in range(tuning.SMALL_ROUNDS if self.is_small else 1):
             if search.gap_met:
                 return
             search.begin("branch")
-            plan = self._whole_bound(max(1, _NODE_BUDGET // self.horizon.unit_cost.size**2))
+            plan = self._whole_bound(max(1, tuning.NODE_BUDGET // self.horizon.unit_cost.size**2))
             search.log("branch")
             if plan is None or search.gap_met:
                 return
             self.cut_cost(plan)
-            self.cut_risk(plan, min(effort, _LIGHT_EFFORT))
+            self.cut_risk(plan, tuning.PROOF_WORK[0])
             if not self.is_small:
                 self.upper.check(plan)
             elif not self._settle(plan):
@@ -136,9 +131,11 @@ class LowerBound:
         search = self.search
         if (point := self.relax().point) is None:
             return None
-        cuts = {*self.master.prices(), *self.pool.tightest(point, _ROWS_KEPT, valid=True)}
+        cuts = {*self.master.prices(), *self.pool.tightest(point, tuning.CUTS_KEPT, valid=True)}
         cuts |= (
-            set() if search.plan is None else {*self.pool.tightest(search.plan, _ROWS_KEPT // 2, valid=True)}
+            set()
+            if search.plan is None
+            else {*self.pool.tightest(search.plan, tuning.CUTS_KEPT // 2, valid=True)}
         )
         master = self._new_master()
         master.add(
@@ -184,7 +181,7 @@ class LowerBound:
         possible, too_many = 0, len(tests)
         while too_many - possible > 1:
             middle = (possible + too_many) // 2
-            if imposing(middle).solve(gap=0.9, nodes=1000).infeasible:
+            if imposing(middle).solve(gap=0.9, nodes=tuning.DIAGNOSIS_NODES).infeasible:
                 too_many = middle
             else:
                 possible = middle

@@ -12,13 +12,13 @@ from planner.benders.formulation import Formulation
 from planner.benders.solver import Answer, Solver
 from planner.model.conditions.condition import YearlyLimit, of_kind
 from planner.model.horizon import Horizon
+from planner.search import tuning
 from planner.search.clock import Clock
 from planner.search.cut_pool import Exclusion, MasterCut, Priced
 from planner.search.space import Space
 
 _NEGLIGIBLE = 1e-7  # of a row's largest coefficient; HiGHS drops much smaller ones in silence
 _MONEY_UNITS = 1e4  # in a plan's cost, so that one unit costs about 1 to 100
-_CHOICE_GAP, _CHOICE_NODES = 1e-5, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,7 +169,10 @@ class Master:
         """Solve with fractional units. Half a site, or half a prerequisite, would say little of a plan."""
         if not (self._choices and whole_choices):
             return self._solution(self.solver.solve())
-        chosen, columns = self.solver.solve(self._choices, _CHOICE_GAP, _CHOICE_NODES), self._choices
+        chosen, columns = (
+            self.solver.solve(self._choices, tuning.CHOICE_GAP, tuning.CHOICE_NODES),
+            self._choices,
+        )
         if chosen.values is None:
             return self._solution(chosen)
         self.solver.set_bounds(columns, *[chosen.values[columns].round()] * 2)
@@ -203,7 +206,7 @@ class Master:
         self.solver.set_costs(
             dict(zip(self.units[cut.y].tolist(), (-cut.weights / size).tolist(), strict=True))
         )
-        plan = self.solve(gap=1e-4, nodes=1000).plan
+        plan = self.solve(gap=1e-4, nodes=tuning.DIAGNOSIS_NODES).plan
         return None if plan is None else plan[cut.y]
 
     def _solution(self, answer: Answer) -> Solution:

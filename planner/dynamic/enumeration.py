@@ -1,5 +1,7 @@
 """Proof by searching every fleet of a space."""
 
+import math
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -7,15 +9,15 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.dynamic.boxes import box_costs, excesses, fleet_at, over_box
 from planner.dynamic.lazy import LazyProgram
-from planner.dynamic.program import MOST_BYTES, DeadEnd, cheapest_path, estimate
+from planner.dynamic.program import DeadEnd, cheapest_path, estimate, takes_at_most
 from planner.model.criteria import Criterion, Ratio
 from planner.model.horizon import Horizon
 from planner.problem import PlanningError
+from planner.result import OPTIMAL_GAP
+from planner.search import tuning
 from planner.search.diagnosis import ImpossibleError, crowded_out, impossible, other_criteria
-from planner.search.space import Space
+from planner.search.space import Space, with_assumed_caps
 from planner.search.state import Search
-
-_MOST_EXPLAINED = 40  # fleets, where each must be priced by itself
 
 
 def require_fit(search: Search, space: Space) -> None:
@@ -29,7 +31,11 @@ def require_fit(search: Search, space: Space) -> None:
     if not size.fits:
         fleets = max(space.fleets)
         many = f"{fleets:,}" if fleets < 10**12 else f"about 10^{len(str(fleets)) - 1}"
-        lacks = f"more than {MOST_BYTES / 1e9:g} GB of memory" if size.bytes > MOST_BYTES else "too long"
+        lacks = (
+            f"more than {tuning.MOST_BYTES / 1e9:g} GB of memory"
+            if size.bytes > tuning.MOST_BYTES
+            else "too long"
+        )
         raise PlanningError(
             f"the exact method would search {many} fleets in one year, which takes {lacks}. Use --method "
             "optimise, which proves a bound, or lower max_units or the number of candidates"
@@ -65,7 +71,7 @@ def _explain(horizon: Horizon, space: Space, end: DeadEnd) -> ImpossibleError:
     else:  # the largest fleets that keep to the margins and shares come nearest to the limits
         within = [over_box(ratio.weights, low, high) >= ratio.at_least for ratio in stage.ratios]
         merit = np.where(left, over_box(horizon.size_mw, low, high) + 1e12 * np.sum(within, axis=0), -np.inf)
-        chosen = np.argsort(-merit)[: min(_MOST_EXPLAINED, int(left.sum()))]
+        chosen = np.argsort(-merit)[: min(tuning.MOST_EXPLAINED, int(left.sum()))]
         values = np.full((1 + len(stage.limits), len(left)), np.inf)
         fleets = [fleet_at(place, low, high) for place in chosen]
         values[:, chosen] = np.array([stage.fleets.at(counts) for counts in fleets]).T
@@ -87,3 +93,31 @@ def _as_share(criterion: object, over: Floats, low: Ints, high: Ints) -> Floats:
     if isinstance(criterion, Ratio) and criterion.bottom.any():
         return over / np.maximum(over_box(criterion.bottom, low, high) + criterion.bottom_mw, 1e-12)
     return over
+
+
+def has_few_fleets(search: Search) -> bool:
+    space = search.space
+    return sum(space.fleets) <= tuning.FEW_FLEETS and takes_at_most(search.horizon, space, tuning.QUICK_WORK)
+
+
+def close_gap(search: Search) -> None:
+    """The dynamic program over all that remains is a proof. It gets more time the more it is needed."""
+    horizon, space = search.horizon, search.space
+    must_finish = search.plan is None or search.settings.gap <= OPTIMAL_GAP
+    most_work = tuning.QUICK_WORK if search.gap_met else math.inf if must_finish else tuning.PATIENT_WORK
+    # The relaxed space is far quicker to search, and its optimum is a bound that may keep to every condition.
+    for part in [space.relaxed()] * bool(space.hard_links) + [space]:
+        if search.gap > OPTIMAL_GAP and takes_at_most(horizon, part, most_work):
+            with suppress(MemoryError):  # the plan and the bound so far still stand
+                search_whole(search, part)
+    # The last resort, where ranges are still open: a free unit has no cap from its cost.
+    capped = with_assumed_caps(horizon, space, search.plan)
+    if (
+        must_finish
+        and space.open_ended.any()
+        and not search.gap_met
+        and takes_at_most(horizon, capped, math.inf)
+    ):
+        open_types = np.flatnonzero(space.open_ended.any(axis=0)).tolist()
+        search.assumed_caps = {i: int(capped.high[:, i].max()) for i in open_types}
+        search_whole(search, capped)

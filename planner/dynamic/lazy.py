@@ -13,13 +13,11 @@ from planner.arrays import Flags, Floats, Ints
 from planner.dynamic.boxes import over_box
 from planner.dynamic.program import DeadEnd, Path, cheapest_path
 from planner.model.criteria import Measured
+from planner.search import tuning
 from planner.search.cut_pool import Exclusion, MasterCut
 from planner.search.space import Space
 from planner.search.state import Search
 from planner.search.subproblem import subproblem_of
-
-_PROOF_EFFORT = 4e6
-_CUTS_FOR_EACH_LIMIT = 4  # valid cuts; after those, a failed fleet is only struck out
 
 
 class LazyProgram:
@@ -112,9 +110,9 @@ class _Year:
             return False
         broken = stage.broken(counts, stage.adequacy) or stage.broken(counts, stage.caps)
         self.known[place] = np.inf if broken else stage.running_cost(counts)
-        if (broken or subproblem.prices_unserved) and self.cuts_made < _CUTS_FOR_EACH_LIMIT:
+        if (broken or subproblem.prices_unserved) and self.cuts_made < tuning.LAZY_RISK_CUTS:
             self.cuts_made += 1
-            for cut in subproblem.valid(counts, _PROOF_EFFORT):
+            for cut in subproblem.valid(counts, tuning.PROOF_WORK[0]):
                 self._apply(cut)
         for criterion in broken:
             exclusion, cuts = subproblem.ruling_out(criterion, counts)

@@ -10,14 +10,8 @@ from planner.arrays import Flags, Floats, Ints
 from planner.dynamic.boxes import fleet_at
 from planner.dynamic.transitions import Transition
 from planner.model.horizon import Horizon
+from planner.search import tuning
 from planner.search.space import Space
-
-MOST_BYTES = 2.5e9
-MOST_WORK = 3e11  # array elements handled: a few minutes
-PATIENT_WORK = 4e10  # under a minute
-QUICK_WORK, _QUICK_BYTES = 8e9, 4.5e8  # seconds
-_LAZY_PASSES = 200
-_MOST_FORKS, _FORK_WORK = 5000, 1e5  # of a year under a budget; each takes as long as so many elements
 
 
 @dataclass(frozen=True)
@@ -27,7 +21,7 @@ class Size:
 
     @property
     def fits(self) -> bool:
-        return self.work <= MOST_WORK and self.bytes <= MOST_BYTES
+        return self.work <= tuning.MOST_WORK and self.bytes <= tuning.MOST_BYTES
 
 
 def estimate(horizon: Horizon, space: Space) -> Size:
@@ -38,9 +32,9 @@ def estimate(horizon: Horizon, space: Space) -> Size:
     for y, stage in enumerate(horizon.stages):
         passing: float = fleets[y] * (12 + 6 * int((space.high[y] > space.low[y]).sum()))
         if space.hard_links:
-            passing += Transition(space, y).forks(_MOST_FORKS) * (_FORK_WORK + 12 * fleets[y])
+            passing += Transition(space, y).forks(tuning.MOST_FORKS) * (tuning.FORK_WORK + 12 * fleets[y])
         if not horizon.thermal_only:  # few fleets are priced, but the program runs many times, on kept tables
-            work, peak = work + _LAZY_PASSES * passing, peak + 40 * fleets[y]
+            work, peak = work + tuning.LAZY_PASSES * passing, peak + 40 * fleets[y]
             continue
         pricing, held = stage.fleets.box_work(space.low[y], space.high[y])
         work += pricing + passing
@@ -50,7 +44,7 @@ def estimate(horizon: Horizon, space: Space) -> Size:
 
 def takes_at_most(horizon: Horizon, space: Space, work: float) -> bool:
     size = estimate(horizon, space)
-    return size.fits and size.work <= work and (work > QUICK_WORK or size.bytes <= _QUICK_BYTES)
+    return size.fits and size.work <= work and (work > tuning.QUICK_WORK or size.bytes <= tuning.QUICK_BYTES)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from planner.model.horizon import Horizon
 from planner.optimise import optimise
 from planner.problem import Problem
 from planner.result import Cell, Result
+from planner.search import tuning
 from planner.search.clock import StoppedError
 from planner.search.state import Search
 
@@ -21,13 +22,13 @@ _ESTIMATES = (
 def with_margins(search: Search, result: Result) -> Result:
     if search.plan is None or not search.horizon.shape[1]:
         return result
-    if search.duals is None and not search.clock.is_up:  # enumeration needed no model
-        from planner.benders.upper_bound import CLOSELY, UpperBound
+    if search.duals is None and not search.clock.is_up:  # the exact method needed no master problem
+        from planner.benders.relaxation import Relaxation
 
         with suppress(StoppedError):
             search.begin("reasons")
             search.settings = replace(search.settings, progress=None)
-            UpperBound(search, optimal=search.horizon.thermal_only).relax(CLOSELY)
+            Relaxation(search).relax(tuning.CLOSELY)
     if search.duals is None:
         return result
     margins = Margins(search.horizon, search.plan, search.duals)
@@ -43,7 +44,7 @@ def with_replanning(search: Search, result: Result) -> Result:
         search.clock.check()
         search.begin("explain")
         other = Search(Horizon(changed, search.clock.check), replace(settings, progress=None), search.clock)
-        if not other.horizon.thermal_only:  # only a plain search starts from the rules' plans
+        if not other.horizon.thermal_only:  # there, the rules are slow and give no first plan
             other.rule_costs = {}
         return optimise(other, "optimise", None)
 

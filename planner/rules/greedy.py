@@ -7,11 +7,9 @@ from planner.model.criteria import Criterion, Ratio
 from planner.model.horizon import Horizon
 from planner.model.stage import Stage
 from planner.rules.headroom import Headroom
-from planner.rules.marginal_gain import STRIDE, MarginalGain
+from planner.rules.marginal_gain import MarginalGain
 from planner.rules.rule import Unmet, cheapest
-
-_LEAST_HELP = 1e-4  # of a risk index, or of the largest gain of any type
-_SKIP = 32  # units that are looked at in one step
+from planner.search import tuning
 
 
 def add_until_met(horizon: Horizon, y: int, counts: Ints, room: Headroom, has_failed: bool) -> Unmet | None:
@@ -44,7 +42,9 @@ def _skip_ahead(stage: Stage, counts: Ints, most: Ints) -> None:
     stage.check_stop()
     for i in np.flatnonzero(counts < most):
         if stage.types[i].available_mw and stage.broken(counts, stage.limits):
-            values = stage.fleets.box(counts, np.maximum(counts, np.minimum(most, counts + _SKIP)))
+            values = stage.fleets.box(
+                counts, np.maximum(counts, np.minimum(most, counts + tuning.UNITS_AT_ONCE))
+            )
             ceilings = np.array([each.limit.ceiling for each in stage.limits])
             counts[i] += (values[1:, :-1] > ceilings[:, None]).any(axis=0).sum()
 
@@ -54,13 +54,16 @@ def _in_strides(horizon: Horizon, y: int, counts: Ints, room: Headroom, has_fail
     stage, marginal = horizon.stages[y], MarginalGain(horizon, y)
     while failing := _first_failing(stage, counts, marginal):
         (criterion, short, gains), most = failing, room.most(counts)
-        choices = (counts < most) & (gains > _LEAST_HELP * gains.max(initial=0))
+        choices = (counts < most) & (gains > tuning.LEAST_HELP * gains.max(initial=0))
         if not choices.any():
             return Unmet.of(stage, criterion, counts)
         # Wind and solar add far less firm capacity than energy, so a limit is mended by what counts for it.
         i = cheapest(room, marginal, counts, choices, None if isinstance(criterion, Ratio) else gains)
-        stride = min(0.7 * short / gains[i], STRIDE * stage.load.peak_mw / horizon.size_mw[i])
-        stride = 0.9 * short / gains[i] if room.is_single else stride
+        stride = min(
+            tuning.SHORT_STRIDE * short / gains[i],
+            tuning.RULE_STRIDE * stage.load.peak_mw / horizon.size_mw[i],
+        )
+        stride = tuning.SINGLE_STRIDE * short / gains[i] if room.is_single else stride
         room.add(counts, i, int(np.clip(stride, 1, most[i] - counts[i])))
         if has_failed and not (counts < room.most(counts)).any():
             break

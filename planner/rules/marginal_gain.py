@@ -10,10 +10,8 @@ from planner.arrays import Floats, Ints
 from planner.model.conditions.condition import UNLIMITED
 from planner.model.criteria import Measured
 from planner.model.horizon import Horizon
+from planner.search import tuning
 from planner.search.subproblem import subproblem_of
-
-STRIDE = 0.04  # of the peak: the most MW that is added on the strength of one set of slopes
-_SURE = 2e-3  # of the peak or of a cap: a sketch that is this far from a limit settles which side it is on
 
 
 class MarginalGain:
@@ -30,7 +28,10 @@ class MarginalGain:
         if self.stage.fleets.thermal_only:
             now, more = self.stage.fleets.one_more(counts)
             return more[0] - now[0]
-        if self._rise is None or self.size_mw @ (counts - self._rise[0]) > STRIDE * self.stage.load.peak_mw:
+        if (
+            self._rise is None
+            or self.size_mw @ (counts - self._rise[0]) > tuning.RULE_STRIDE * self.stage.load.peak_mw
+        ):
             cut, _ = self.subproblem.cost(counts, (0.0,) * len(self.stage.caps), approximate=True)
             self._rise = counts.copy(), -cut.weights
         return self._rise[1]
@@ -39,13 +40,16 @@ class MarginalGain:
         """How far the fleet is from a limit, and what one unit of each type gains; None if it meets it."""
         if criterion.limit.measure.is_risk:
             need = self.subproblem.need(criterion, counts, approximate=True)
-            short, gains, sure = need.mw, need.elcc_mw, _SURE * self.stage.load.peak_mw
+            short, gains, sure = need.mw, need.elcc_mw, tuning.CLEARLY * self.stage.load.peak_mw
             if short < sure and not self.stage.broken(counts, [criterion]):
                 return None
         else:
             valid, guide = self.subproblem.cap(criterion, counts, approximate=True)
             short, gains = guide.short(counts), guide.weights
-            is_clear = short < -5 * _SURE * abs(criterion.limit.at_most) and self.subproblem.prices_unserved
+            is_clear = (
+                short < -tuning.CAP_CAUTION * tuning.CLEARLY * abs(criterion.limit.at_most)
+                and self.subproblem.prices_unserved
+            )
             if valid.short(counts) <= 0 and (is_clear or not self.stage.broken(counts, [criterion])):
                 return None
         return max(short, 0.0), gains

@@ -8,9 +8,8 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.model.criteria import Criterion
+from planner.search import tuning
 from reliability.measures import Cut, Plane
-
-_LEEWAY = 0.02  # of the weightiest unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +118,7 @@ class CutPool:
 
     def withdraw(self, fresh: MasterCut, counts: Floats | Ints) -> list[MasterCut]:
         """Take out the guides that ask more of a fleet than one made at that very fleet does."""
-        most = fresh.short(counts) + _LEEWAY * (float(fresh.weights.max(initial=0)))
+        most = fresh.short(counts) + tuning.STALE_CUT_UNITS * (float(fresh.weights.max(initial=0)))
         cuts = self.of_year[fresh.y]
         alike = [
             cut

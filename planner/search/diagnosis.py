@@ -9,9 +9,8 @@ from planner.model.conditions.condition import UNLIMITED, Condition, Range, Wish
 from planner.model.criteria import Criterion, Ratio
 from planner.model.horizon import Horizon
 from planner.result import Failure, SideCondition
+from planner.search import tuning
 from planner.search.space import Space, allowed_space
-
-_MOST_PRICED = 5000  # units of one type
 
 
 class ImpossibleError(Exception):
@@ -135,7 +134,7 @@ def check_build_limits(horizon: Horizon) -> None:
             # An unlimited type that counts in a ratio's favour can always outweigh the rest.
             if best.max(initial=0) < UNLIMITED and not ratio.holds(best):
                 raise impossible(horizon, y, ratio, best, [])
-        if most.max(initial=0) > _MOST_PRICED:
+        if most.max(initial=0) > tuning.MOST_UNITS_PRICED:
             continue
         more_is_safer = set(np.flatnonzero(most > space.low[y])) <= set(stage.fleets.never_raise_risk)
         for criterion in stage.broken(most, stage.adequacy if more_is_safer else stage.curved):

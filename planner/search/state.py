@@ -109,8 +109,8 @@ class Search:
         if self.settings.progress:
             self.settings.progress(replace(self._state(step), finished=False))
 
-    def log(self, step: str) -> None:
-        self.history.append(self._state(step))
+    def log(self, step: str, relaxed_cost: float | None = None) -> None:
+        self.history.append(replace(self._state(step), relaxed_cost=relaxed_cost))
         if self.settings.progress:
             self.settings.progress(self.history[-1])
 

@@ -1,4 +1,4 @@
-"""Asking `reliability` for the cuts of one year."""
+"""The Benders subproblem of one year: it gives the master problem its cuts on running cost and on risk."""
 
 from bisect import bisect_left
 from dataclasses import replace
@@ -9,6 +9,7 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.model.criteria import Criterion, FirmMargin, Measured
 from planner.model.stage import Stage
+from planner.search import tuning
 from planner.search.cut_pool import Exclusion, MasterCut
 from reliability import Limit
 from reliability.expansion.areas import AreaCuts, AreaExpansion
@@ -16,10 +17,6 @@ from reliability.expansion.cuts.cost import CostCuts
 from reliability.expansion.cuts.cost_thermal import ThermalCostCuts
 from reliability.expansion.cuts.valid import ValidCuts, unserved_plane
 from reliability.expansion.firm_shortfall import FirmShortfall, firm_shortfall
-
-_SKETCH_STEPS = 3  # uncertainty steps in a sketch of the running cost
-_MOST_GROWN = 63  # units of one type
-_LEAST_DEPTH = 1e-3  # of a unit: the solver's tolerance must not let a failed fleet through again
 
 
 class Subproblem:
@@ -42,7 +39,7 @@ class Subproblem:
     @cached_property
     def approximate(self) -> CostCuts:
         return (
-            CostCuts(self.fleets, self.stage.most_unserved_mwh, _SKETCH_STEPS)
+            CostCuts(self.fleets, self.stage.most_unserved_mwh, tuning.APPROXIMATE_STEPS)
             if self.prices_unserved
             else self.pricing
         )
@@ -109,7 +106,7 @@ class Subproblem:
             need = next((own for each, own in needs if not each.area), None) or self.need(
                 None, point, approximate
             )
-            if need.mw < 0.02 * self.stage.load.peak_mw:  # far outside, it would mislead
+            if need.mw < tuning.FAR_SHORT * self.stage.load.peak_mw:
                 cuts.append(MasterCut.of_unserved(self.y, need.unserved(), valid=False))
         return cuts
 
@@ -144,7 +141,7 @@ class Subproblem:
             short = self.fleets.value(criterion.limit.measure, counts) - criterion.limit.at_most
         if not weights.max(initial=0) > 1e-6 * max(short, 0.0):
             return None
-        at_least = float(weights @ counts) + max(short, _LEAST_DEPTH * weights.max())
+        at_least = float(weights @ counts) + max(short, tuning.LEAST_CUT_DEPTH * weights.max())
         return MasterCut(self.y, weights, at_least, valid=False, criterion=criterion, rejects=True)
 
     def ruling_out(self, criterion: Criterion, counts: Ints) -> tuple[Exclusion, list[MasterCut]]:
@@ -160,7 +157,7 @@ class Subproblem:
         grown = counts.copy()
         for i in sorted(self.fleets.never_raise_risk, key=lambda i: self.stage.types[i].capacity_mw):
             one = np.arange(len(grown)) == i
-            more = range(1, int(min(self.high[i] - grown[i], _MOST_GROWN)) + 1)
+            more = range(1, int(min(self.high[i] - grown[i], tuning.MOST_GROWN)) + 1)
             grown += one * bisect_left(
                 more, True, key=lambda n: not self.stage.broken(grown + one * n, [criterion])
             )

@@ -16,7 +16,7 @@ FUELS = ("coal", "gas", "oil")
 @contextmanager
 def without_enumeration():
     """Small cases are normally proven by the dynamic program, which would hide any fault in the cuts."""
-    with mock.patch("planner.dynamic.program.MOST_WORK", 0):
+    with mock.patch("planner.search.tuning.MOST_WORK", 0):
         yield
 
 
