@@ -62,6 +62,7 @@ def measured(name: str, problems: list[planner.Problem]) -> tuple[float, float, 
 
 
 def run(folder: Path) -> None:
+    scenarios.plan("two-areas"), planner.plan(random_problem(0, "stores"))  # compile the loops first
     for name, problems in groups().items():
         used = set()
 
@@ -80,6 +81,5 @@ def run(folder: Path) -> None:
             target, nothing = PHASES[phase]
             with mock.patch(target.replace(":", "."), return_value=nothing):
                 seconds, first, other, gap = measured(name, problems)
-            print(
-                f"  without {phase}: {seconds:.1f} s, first plan {first:.1f} s, gap {gap:.2%}, cost {other / cost - 1:+.3%}"
-            )
+            figures = f"{seconds:.1f} s, first plan {first:.1f} s, gap {gap:.2%}"
+            print(f"  without {phase}: {figures}, cost {other / cost - 1:+.3%}")

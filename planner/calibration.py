@@ -9,7 +9,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from planner.arrays import Ints
 from planner.evaluation.evaluator import price
 from planner.evaluation.simulated import Check, planned, simulated, stores_matter, usual_samples
 from planner.model.horizon import Horizon
@@ -17,6 +16,7 @@ from planner.problem import Criteria, PlanningError, Problem
 from planner.result import Iteration, NoPlanFoundError, Result, Stop, YearResult
 from planner.search.clock import StoppedError
 from reliability import simulation_obstacle
+from reliability.arrays import Ints
 
 _MOST_ROUNDS = 8
 _LARGEST_MOVE = 10.0  # of a limit in one round, as a factor

@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 from typing import get_args
 
-from planner.arrays import Ints
 from planner.calibration import calibrated
 from planner.evaluation.analyses import Analyses, analyse, plus_credit, with_checks, with_timing
 from planner.evaluation.evaluator import price
@@ -19,6 +18,7 @@ from planner.rules.rule import Rule
 from planner.search.clock import Clock, StoppedError
 from planner.search.space import allowed_space
 from planner.search.state import Search, Settings
+from reliability.arrays import Ints
 
 MOST_NEW_UNITS = 10_000
 

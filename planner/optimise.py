@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from planner.arrays import Ints
 from planner.dynamic.enumeration import close_gap, has_few_fleets, require_fit, search_whole
 from planner.dynamic.program import takes_at_most
 from planner.evaluation.evaluator import price
@@ -16,6 +15,7 @@ from planner.search.clock import StoppedError
 from planner.search.diagnosis import ImpossibleError, check_build_limits, conflict
 from planner.search.space import allowed_space, build_space, with_assumed_caps
 from planner.search.state import Search, gap_between
+from reliability.arrays import Ints
 
 _ENDINGS = {
     "proven": "The plan is proven optimal.",

@@ -6,16 +6,42 @@ from functools import wraps
 from operator import attrgetter
 from typing import Any
 
+from reliability.adequacy.firm import FirmCapacity, is_credited
+from reliability.adequacy.timing import risk_timing
 from reliability.arrays import Floats, Ints
+from reliability.copt.mw_steps import choose_step, fits_grid
 from reliability.expansion import areas, fleets
+from reliability.expansion.cuts.cost import CostCuts as Pricing
+from reliability.expansion.cuts.cost_thermal import ThermalCostCuts as Underestimate
+from reliability.expansion.cuts.valid import ValidCuts, most_unserved_mwh, unserved_plane
 from reliability.expansion.firm_shortfall import FirmShortfall, firm_shortfall
-from reliability.measures import Cut, Limit, Measure
+from reliability.measures import Cut, Limit, Measure, Plane, running_cost
+from reliability.system.maintenance import low_season, without_dates
+from reliability.system.outcomes import water_is_exact
 
 __all__ = [
-    *("AreaCuts", "AreaExpansion", "Cut", "Expansion", "FirmCapacity", "Need", "Plane", "Pricing"),
-    *("Underestimate", "ValidCuts", "choose_step", "firm_need", "fits_grid", "is_credited", "low_season"),
-    *("most_unserved_mwh", "risk_timing", "running_cost", "tangent_cut", "unserved_plane"),
-    *("water_is_exact", "without_dates"),
+    "AreaCuts",
+    "AreaExpansion",
+    "Cut",
+    "Expansion",
+    "FirmCapacity",
+    "Need",
+    "Plane",
+    "Pricing",
+    "Underestimate",
+    "ValidCuts",
+    "choose_step",
+    "firm_need",
+    "fits_grid",
+    "is_credited",
+    "low_season",
+    "most_unserved_mwh",
+    "risk_timing",
+    "running_cost",
+    "tangent_cut",
+    "unserved_plane",
+    "water_is_exact",
+    "without_dates",
 ]
 
 

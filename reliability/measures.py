@@ -79,7 +79,7 @@ class Cut:
     """The constraint `weights` . n >= `at_least`.
 
     A valid cut removes no fleet that meets its limit within the range it was made for. Any other
-    only guides a search: no bound may rest on it. It says nothing of a fleet that lacks a type it `needs`.
+    only steers a search: no bound may rest on it. It says nothing of a fleet that lacks a type it `needs`.
     """
 
     weights: tuple[float, ...]

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.benders.master import Master
 from planner.search.space import Space
+from reliability.arrays import Floats, Ints
 
 _ROUNDING = 1e-3  # of a unit
 _DUAL, _PRIMAL = 1, 4

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.search import tuning
 from planner.search.cut_pool import MasterCut
 from planner.search.state import Search
+from reliability.arrays import Floats, Ints
 
 
 class CapPrices:

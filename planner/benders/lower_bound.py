@@ -6,7 +6,6 @@ from typing import NoReturn
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints
 from planner.benders.bound_tightening import narrowed
 from planner.benders.master import Master, Solution
 from planner.benders.upper_bound import UpperBound
@@ -17,6 +16,7 @@ from planner.search import tuning
 from planner.search.cut_pool import MasterCut, Priced
 from planner.search.diagnosis import impossible, other_criteria
 from planner.search.state import Search
+from reliability.arrays import Flags, Floats, Ints
 
 
 class LowerBound:

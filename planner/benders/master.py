@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.benders.formulation import Formulation
 from planner.benders.solver import Answer, Solver
 from planner.model.conditions.condition import YearlyLimit, of_kind
@@ -16,6 +15,7 @@ from planner.search import tuning
 from planner.search.clock import Clock
 from planner.search.cut_pool import Exclusion, MasterCut, Priced
 from planner.search.space import Space
+from reliability.arrays import Floats, Ints
 
 _NEGLIGIBLE = 1e-7  # of a row's largest coefficient; HiGHS drops much smaller ones in silence
 _MONEY_UNITS = 1e4  # in a plan's cost, so that one unit costs about 1 to 100
@@ -109,7 +109,7 @@ class Master:
         terms |= {
             int(column): float(value) for column, value in zip(self.units[y], weights, strict=True) if value
         }
-        if cut.criterion and not cut.valid:  # a guide may be wrong, so it gives way before the model fails
+        if cut.criterion and not cut.valid:  # it may be wrong, so it gives way before the master fails
             slack = self.solver.add_column(0, None)
             self.solver.set_costs({slack: _MONEY_UNITS})
             terms[slack] = 1.0

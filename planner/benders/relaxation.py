@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.benders.cap_prices import CapPrices
 from planner.benders.master import Master
 from planner.search import tuning
@@ -12,6 +11,7 @@ from planner.search.cut_pool import MasterCut
 from planner.search.duals import Duals
 from planner.search.space import with_assumed_caps
 from planner.search.state import Search
+from reliability.arrays import Floats, Ints
 
 
 class Relaxation:

@@ -11,9 +11,9 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.repn import generate_standard_repn
 
-from planner.arrays import Floats
 from planner.result import SolverError
 from planner.search.clock import Clock
+from reliability.arrays import Floats
 
 _Status = highspy.HighsModelStatus
 _CUT_SHORT = (

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.benders.master import Master, Solution
 from planner.benders.relaxation import Relaxation
 from planner.model.criteria import Criterion, Measured
 from planner.search import tuning
 from planner.search.cut_pool import MasterCut
 from planner.search.space import Space
+from reliability.arrays import Floats, Ints
 
 
 class UpperBound:

@@ -1,14 +1,14 @@
-"""The cost of every fleet of a box at once, where the fleets are plain."""
+"""The cost of every fleet of a box at once, where the fleets are thermal only."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.model.criteria import Criterion
 from planner.model.horizon import Horizon
 from planner.model.stage import Stage
 from planner.search.space import Space
+from reliability.arrays import Floats, Ints
 
 
 def _halves(weights: Floats, low: Ints, high: Ints) -> tuple[Floats, Floats]:

@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.dynamic.boxes import box_costs, excesses, fleet_at, over_box
 from planner.dynamic.lazy import LazyProgram
 from planner.dynamic.program import DeadEnd, cheapest_path, estimate, takes_at_most
@@ -18,11 +17,16 @@ from planner.search import tuning
 from planner.search.diagnosis import ImpossibleError, crowded_out, impossible, other_criteria
 from planner.search.space import Space, with_assumed_caps
 from planner.search.state import Search
+from reliability.arrays import Floats, Ints
 
 
 def require_fit(search: Search, space: Space) -> None:
     size = estimate(search.horizon, space)
-    is_too_much = not size.fits and estimate(search.horizon, space.relaxed()).fits
+    is_too_much = (
+        all(c.kept_by_dynamic_program for c in space.links)
+        and not size.fits
+        and estimate(search.horizon, space.relaxed()).fits
+    )
     if refused := [each.key for each in space.hard_links if is_too_much or not each.kept_by_dynamic_program]:
         why = "here, as there are too many ways to spend it" if is_too_much else "at all"
         raise PlanningError(

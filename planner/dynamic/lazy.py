@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints
 from planner.dynamic.boxes import over_box
 from planner.dynamic.program import DeadEnd, Path, cheapest_path
 from planner.model.criteria import Measured
@@ -18,6 +17,7 @@ from planner.search.cut_pool import Exclusion, MasterCut
 from planner.search.space import Space
 from planner.search.state import Search
 from planner.search.subproblem import subproblem_of
+from reliability.arrays import Flags, Floats, Ints
 
 
 class LazyProgram:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints
 from planner.dynamic.boxes import fleet_at
 from planner.dynamic.transitions import Transition
 from planner.model.horizon import Horizon
 from planner.search import tuning
 from planner.search.space import Space
+from reliability.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,11 @@ class Size:
 
 def estimate(horizon: Horizon, space: Space) -> Size:
     fleets = space.fleets
-    if max(fleets) > 1e12 or space.open_ended.any():
+    if (
+        max(fleets) > 1e12
+        or space.open_ended.any()
+        or not all(c.kept_by_dynamic_program for c in space.links)
+    ):
         return Size(math.inf, math.inf)
     work, peak = 0.0, 0.0
     for y, stage in enumerate(horizon.stages):

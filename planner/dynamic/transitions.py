@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.dynamic.boxes import fleet_at, over_box
 from planner.model.conditions.condition import YearlyLimit, of_kind
 from planner.search.space import Space
+from reliability.arrays import Floats, Ints
 
 
 class Transition:

@@ -1,4 +1,4 @@
-"""Improving a plan of plain fleets by the dynamic program in a tunnel round it."""
+"""Improving a plan of thermal fleets by the dynamic program in a tunnel round it."""
 
 import math
 import random
@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.dynamic.boxes import box_costs
 from planner.dynamic.program import Path, cheapest_path
 from planner.search import tuning
 from planner.search.space import Space
 from planner.search.state import Search
+from reliability.arrays import Floats, Ints
 
 
 def polish(search: Search, space: Space, start: Ints, interest: Floats) -> None:

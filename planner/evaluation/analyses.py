@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
-from planner.arrays import Ints
 from planner.evaluation.simulated import in_area, tightness, with_simulation
 from planner.model.horizon import Horizon
 from planner.model.stage import Stage
@@ -26,6 +25,7 @@ from reliability import (
     simulate,
 )
 from reliability.adequacy.timing import risk_timing
+from reliability.arrays import Ints
 from reliability.expansion.areas import AreaExpansion
 
 Rows = Iterator[dict[str, Cell]]

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from planner.arrays import Ints
 from planner.evaluation.approximations import approximations
 from planner.evaluation.areas import area_results, limits_in, tie_results
 from planner.model.conditions.condition import YearlyLimit, of_kind
 from planner.model.horizon import Horizon
 from planner.result import Result, YearResult
 from reliability import Evaluation
+from reliability.arrays import Ints
 
 
 def price(horizon: Horizon, plan: Ints, method: str, label: str) -> Result:

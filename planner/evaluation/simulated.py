@@ -7,12 +7,12 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from planner.arrays import Ints
 from planner.model.criteria import Measured
 from planner.model.horizon import Horizon
 from planner.model.stage import Stage
 from planner.result import Cell, Result, YearResult
 from reliability import LOLE_DAYS, Estimate, Limit, simulate, simulation_obstacle
+from reliability.arrays import Ints
 
 _YEARS_CHECKED = 2
 _SIMULATED_HOURS = 3.5e7  # for each year that is checked: 4,000 whole years

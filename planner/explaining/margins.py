@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints
 from planner.evaluation.simulated import planned
 from planner.model.conditions.condition import Range, YearlyLimit, of_kind, prerequisites
 from planner.model.criteria import Measured
@@ -17,6 +16,7 @@ from planner.result import Cell, Result, YearResult
 from planner.search.diagnosis import holding_back, records_of
 from planner.search.duals import Duals
 from planner.search.space import Space, allowed_space
+from reliability.arrays import Flags, Floats, Ints
 
 _KW_PER_MW = 1000
 _BINDS = 0.01  # of a typical unit's yearly cost: a lower shadow price is the solver's noise

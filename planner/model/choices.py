@@ -1,4 +1,4 @@
-"""What a plan chooses: the number in service of each type, year by year.
+"""What a plan chooses. A plan is an integer array [year, type] of the units in service.
 
 The types are the candidates, and then the plants that may be retired. So to keep a unit is like building one.
 """
@@ -7,9 +7,9 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from planner.arrays import Ints
 from planner.model.tree import Tree
 from planner.problem import Candidate, PlanningError, Plant, Problem
+from reliability.arrays import Ints
 
 Changes = Mapping[int, Mapping[str, int]]  # {year: {name: units added, or retired if below 0}}
 

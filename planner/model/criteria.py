@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.problem import Area, PlanningError, Year
 from reliability import EENS_MWH, EMISSIONS_T, LOLE_DAYS, LOLE_HOURS, NON_RENEWABLE_MWH, Limit, Unit
 from reliability.adequacy.firm import FirmCapacity
+from reliability.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

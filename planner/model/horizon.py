@@ -9,13 +9,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from planner.arrays import Ints
 from planner.model.choices import Choices
 from planner.model.conditions import KINDS
 from planner.model.conditions.condition import Condition
 from planner.model.money import Money
 from planner.model.stage import Stage, stage_of
 from planner.problem import PlanningError, Problem
+from reliability.arrays import Ints
 from reliability.copt.mw_steps import choose_step
 
 _LONG_SERIES = 150_000  # hours x uncertainty steps; with fewer, threads mostly wait for one another

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.model.choices import Choices
 from planner.problem import Candidate, Plant, Problem, annuity_factor
 from reliability import Load
+from reliability.arrays import Floats, Ints
 
 _WHOLE_YEAR_HOURS = 8736
 _KW_PER_MW = 1000

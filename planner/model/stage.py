@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.arrays import Ints
 from planner.model.choices import Choices
 from planner.model.criteria import Criterion, FirmMargin, Measured, Ratio, limits_of, ratios_of
 from planner.problem import PlanningError, Problem, Year
 from reliability import Load, Unit, place_maintenance
 from reliability.adequacy.firm import FirmCapacity
+from reliability.arrays import Ints
 from reliability.expansion.areas import AreaExpansion
 from reliability.expansion.cuts.valid import most_unserved_mwh
 from reliability.expansion.fleets import Expansion

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.arrays import Flags, Floats, Ints
+from reliability.arrays import Flags, Floats, Ints
 
 Array = TypeVar("Array", bound=NDArray[Any])
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.arrays import Flags, Ints
 from planner.evaluation.evaluator import price
 from planner.model.horizon import Horizon
 from planner.result import Failure, Result
@@ -15,6 +14,7 @@ from planner.rules.reserve import add_to_reserve
 from planner.rules.rule import Rule
 from planner.search.diagnosis import failure, holding_back, records_of
 from planner.search.space import allowed_space
+from reliability.arrays import Flags, Ints
 
 
 def follow(horizon: Horizon, rule: Rule) -> tuple[Ints, Failure | None]:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.model.criteria import Criterion, Ratio
 from planner.model.horizon import Horizon
 from planner.model.stage import Stage
@@ -10,6 +9,7 @@ from planner.rules.headroom import Headroom
 from planner.rules.marginal_gain import MarginalGain
 from planner.rules.rule import Unmet, cheapest
 from planner.search import tuning
+from reliability.arrays import Floats, Ints
 
 
 def add_until_met(horizon: Horizon, y: int, counts: Ints, room: Headroom, has_failed: bool) -> Unmet | None:

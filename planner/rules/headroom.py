@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints
 from planner.model.conditions.condition import YearlyLimit, prerequisites
 from planner.model.horizon import Horizon
 from planner.search.space import Space
+from reliability.arrays import Flags, Floats, Ints
 
 
 class Headroom:

@@ -1,17 +1,17 @@
 """What one more unit of each type would do to a year's cost and to a limit that it fails.
 
-For plain fleets that is exact. For the others it is the slope of a cut, which is far quicker than pricing
+For thermal fleets that is exact. For the others it is the slope of a cut, which is far quicker than pricing
 every choice, and is kept until the fleet has grown noticeably.
 """
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.model.conditions.condition import UNLIMITED
 from planner.model.criteria import Measured
 from planner.model.horizon import Horizon
 from planner.search import tuning
 from planner.search.subproblem import subproblem_of
+from reliability.arrays import Floats, Ints
 
 
 class MarginalGain:
@@ -24,7 +24,7 @@ class MarginalGain:
         self._rise: tuple[Ints, Floats] | None = None
 
     def running_rise(self, counts: Ints) -> Floats:
-        """The change in running cost, in plain merit order."""
+        """The change in running cost, in merit order."""
         if self.stage.fleets.thermal_only:
             now, more = self.stage.fleets.one_more(counts)
             return more[0] - now[0]

@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from planner.arrays import Ints
 from planner.model.horizon import Horizon
 from planner.problem import ReserveRule
 from planner.rules.headroom import Headroom
 from planner.rules.marginal_gain import MarginalGain
 from planner.rules.rule import Unmet, cheapest, expected_mw
+from reliability.arrays import Ints
 
 
 def add_to_reserve(horizon: Horizon, y: int, rule: ReserveRule, counts: Ints, room: Headroom) -> Unmet | None:

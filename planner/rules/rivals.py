@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from planner.arrays import Flags
 from planner.result import Result
 from planner.rules.following import follow, follow_while_adequate, rule_result, usable_types
 from planner.rules.rule import Rule, all_rules
 from planner.search.state import Search
+from reliability.arrays import Flags
 
 CostBound = Callable[[Flags], float]  # under the cost of any plan that builds only these types by choice
 

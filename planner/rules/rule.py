@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints
 from planner.model.criteria import Criterion, Ratio
 from planner.model.stage import Stage
 from planner.problem import Problem, ReserveRule
 from planner.rules.headroom import Headroom
 from planner.rules.marginal_gain import MarginalGain
 from reliability import Unit
+from reliability.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)

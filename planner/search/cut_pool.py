@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.model.criteria import Criterion
 from planner.search import tuning
+from reliability.arrays import Floats, Ints
 from reliability.measures import Cut, Plane
 
 
@@ -17,8 +17,8 @@ class MasterCut:
     """In year `y`: `weights` . n + the quantity that it `bounds` >= `at_least` + `per_unserved_mwh` x EENS.
 
     It bounds the running cost, or EENS, or nothing: then it is a cut for its `criterion`. It says nothing
-    of a fleet that lacks a type it `needs`. `prices` are the caps' shadow prices behind a cost row. A guide
-    that `rejects` a fleet which has failed the exact check is never withdrawn.
+    of a fleet that lacks a type it `needs`. `prices` are the caps' shadow prices behind a cost cut. A
+    heuristic cut that `rejects` a fleet which has failed the exact check is never withdrawn.
     """
 
     y: int
@@ -100,7 +100,7 @@ class CutPool:
     def tightest(self, point: Floats | Ints, most: int, valid: bool) -> list[MasterCut]:
         """The `most` rows of each year and kind that come nearest to binding at a plan.
 
-        The rest only slow an integer solve. Guides are among them, unless the rows must be `valid`.
+        The rest only slow an integer solve. Heuristic cuts are among them, unless the rows must be `valid`.
         """
         chosen = []
         for y, cuts in enumerate(self.of_year):
@@ -117,7 +117,7 @@ class CutPool:
         return chosen
 
     def withdraw(self, fresh: MasterCut, counts: Floats | Ints) -> list[MasterCut]:
-        """Take out the guides that ask more of a fleet than one made at that very fleet does."""
+        """Take out the heuristic cuts that ask more of a fleet than one made at that very fleet does."""
         most = fresh.short(counts) + tuning.STALE_CUT_UNITS * (float(fresh.weights.max(initial=0)))
         cuts = self.of_year[fresh.y]
         alike = [

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from planner.arrays import Flags, Ints
 from planner.model.conditions.condition import UNLIMITED, Condition, Range, Wish, of_kind, prerequisites
 from planner.model.criteria import Criterion, Ratio
 from planner.model.horizon import Horizon
 from planner.result import Failure, SideCondition
 from planner.search import tuning
 from planner.search.space import Space, allowed_space
+from reliability.arrays import Flags, Ints
 
 
 class ImpossibleError(Exception):

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats
 from planner.model.conditions.condition import YearlyLimit
 from planner.model.criteria import Criterion
 from planner.search.cut_pool import MasterCut
+from reliability.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints
 from planner.model.choices import Choices
 from planner.model.conditions.condition import (
     UNLIMITED,
@@ -19,6 +18,7 @@ from planner.model.conditions.condition import (
 )
 from planner.model.horizon import Horizon
 from planner.model.tree import Tree
+from reliability.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from planner.arrays import Ints
 from planner.model.horizon import Horizon
 from planner.problem import PlanningError
 from planner.result import OPTIMAL_GAP, Iteration
@@ -14,6 +13,7 @@ from planner.search.cut_pool import CutPool, MasterCut
 from planner.search.duals import Duals
 from planner.search.space import Space
 from planner.search.subproblem import subproblem_of
+from reliability.arrays import Ints
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
 from planner.model.criteria import Criterion, FirmMargin, Measured
 from planner.model.stage import Stage
 from planner.search import tuning
 from planner.search.cut_pool import Exclusion, MasterCut
 from reliability import Limit
+from reliability.arrays import Floats, Ints
 from reliability.expansion.areas import AreaCuts, AreaExpansion
 from reliability.expansion.cuts.cost import CostCuts
 from reliability.expansion.cuts.cost_thermal import ThermalCostCuts
@@ -64,7 +64,7 @@ class Subproblem:
     def cap(
         self, criterion: Measured, point: Floats | Ints, approximate: bool = False
     ) -> tuple[MasterCut, MasterCut]:
-        """The valid cut on a cap, and a guide with the same slopes through the point's own value."""
+        """The valid cut on a cap, and a heuristic cut with the same slopes through the point's own value."""
         pricing = self.approximate if approximate else self.pricing
         found, excess = pricing.cap_cut(criterion.limit, point.astype(float), self.low, self.high)
         valid = MasterCut.of_cut(self.y, found, criterion)
@@ -94,7 +94,7 @@ class Subproblem:
         return MasterCut(self.y, tangent.weights, tangent.at_least, valid=True, criterion=margin)
 
     def tangents(self, point: Floats | Ints, approximate: bool = True) -> list[MasterCut]:
-        """Guides to the risk limits that the point is near or beyond, and to its EENS."""
+        """Heuristic cuts for the risk limits that the point is near or beyond, and to its EENS."""
         needs = [(each, self.need(each, point, approximate)) for each in self.stage.risks]
         cuts = [
             MasterCut.of_cut(self.y, need.cut(), each)
@@ -129,7 +129,7 @@ class Subproblem:
         return cuts
 
     def against(self, criterion: Criterion, counts: Ints) -> MasterCut | None:
-        """A guide that removes a fleet which fails a limit. None if no unit would help."""
+        """A heuristic cut that removes a fleet which fails a limit. None if no unit would help."""
         if not isinstance(criterion, Measured):
             tangent = criterion.tangent(counts)
             weights, short = tangent.weights, tangent.at_least - float(tangent.weights @ counts)

@@ -23,7 +23,7 @@ from reliability.system.units import Unit
 class HydroYear:
     """The hours `within` which one set of energy limits holds: a weather year, in one water outcome.
 
-    Where nothing has a limit, one spell covers all the weather years. `weight` is that of its every hour.
+    Where nothing has a limit, one covers all the weather years. `weight` is that of its every hour.
     """
 
     weight: float
@@ -59,7 +59,7 @@ class Residual:
     `curves[class, DAYS | HOURS | ENERGY, i]` is what is lost in a year with i steps of their capacity,
     before any rationed unit has run. `extra_mw` is a flat load on top. With stores, the curves are worked
     out most closely for the fleet's own capacity, with up to `reach_mw` more. `net_mw`, and a way to
-    find that capacity for given periods and a length, may be supplied where they are known already. If the
+    find that capacity for some classes of days and a length, may be supplied if they are known. If the
     fleet's `own_risk_only` is wanted, loads below any capacity that it can have are left out, for speed.
     """
 
@@ -102,7 +102,7 @@ class Residual:
 
     @cached_property
     def capacity(self) -> list[CapacityDistribution]:
-        """That of the dispatchable units, in each period."""
+        """That of the dispatchable units, in each class of days."""
         rows = [unit for unit in self.units if unit.dispatchable]
         return [
             copt_of(map(day_class.in_service, rows), self.step_mw, self.length)
@@ -119,7 +119,7 @@ class Residual:
         firm_steps: int = 0,
         curve: int | slice = slice(None),
     ) -> Floats:
-        """Days, hours and energy lost with this capacity in each period, plus some that never fails."""
+        """Days, hours and energy lost with this capacity in each class of days, plus some firm steps."""
         copts = self.capacity if capacity is None else capacity
 
         def expected(curves: Floats) -> Floats:
@@ -135,7 +135,7 @@ class Residual:
 
     @cached_property
     def _by_set(self) -> list[tuple[Sets, Floats]]:
-        """For each spell: the sets of rationed rows, and [class, set, curve, level] with each running."""
+        """By hydro year: the sets of rationed rows, and [class, set, curve, level] with each running."""
         found = []
         for hydro_year, curves in zip(self.hydro_years, self.shaved, strict=True):
             rows = hydro_year.rationed

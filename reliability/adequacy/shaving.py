@@ -38,7 +38,7 @@ def shaved(
 
 
 def with_unit(curves: Floats, unit: Unit, day_classes: Sequence[DayClass], step_mw: float) -> Floats:
-    """Each period's curves, [class, ..., level], once a row with no limit on its energy has run."""
+    """Each class of days's curves, [class, ..., level], once a row with no limit on its energy has run."""
     present = [day_class.in_service(unit) for day_class in day_classes]
     return np.array(
         [convolve_back(c, kernel_of(u, step_mw), count=u.count) for c, u in zip(curves, present, strict=True)]
@@ -55,7 +55,7 @@ def _shave(curves: Floats, dam: Unit, day_classes: Sequence[DayClass], step_mw: 
     if not len(dry):
         return running
     level = int(dry[-1]) + 1
-    # Below that level only the energy falls: by all the water, period by period.
+    # Below that level only the energy falls: by all the water, class by class.
     part = (water - needed[level]) / (needed[level - 1] - needed[level])
     spent = saved[:, level] + part * (saved[:, level - 1] - saved[:, level])
     running[:, :, :level] = curves[:, :, :level]

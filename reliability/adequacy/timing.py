@@ -82,8 +82,7 @@ def _riskiest_week(fleet: list[Unit], load: Load, chance: Floats) -> Week:
         weeks.append((float(sums.max()), number, int(sums.argmax()), slice(first, first + 24 * days)))
     _, number, first_day, hours = max(weeks, key=lambda week: week[0])
     step, day_classes = int(stress[:, hours].sum(axis=1).argmax()), classes_of_days(fleet, load)
-    in_service = [[day_class.in_service(unit) for unit in fleet if unit.on_grid] for day_class in day_classes]
-    available_mw = np.array([sum(unit.available_mw * unit.count for unit in rows) for rows in in_service])
+    available_mw = np.array([each.available_mw([u for u in fleet if u.on_grid]) for each in day_classes])
     middle, factor = (hours.start + hours.stop) // 2, load.uncertainty.factors[step]
     needed_mw, store_mw, stored_mwh = _just_served(fleet, load, net_mw[step, hours], middle // 24)
     return Week(

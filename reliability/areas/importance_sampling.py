@@ -1,9 +1,6 @@
-"""Drawing days and states that are mostly short, each with the weight that undoes that.
+"""Importance sampling: drawing days and states that are mostly short, each with the weight that undoes that.
 
-A draw picks a set of areas and a day, about in proportion to the risk that the set has on that day as one
-node. It then tilts the chance of each of the set's capacities by exp(-theta x MW), with the theta that brings
-their mean down to the day's need. The weight is against the whole mixture, so a day that is short in several
-sets counts once. Poor guesses here cost precision, but bias nothing.
+docs/method/areas.md derives it. Poor guesses here cost precision, but bias nothing.
 """
 
 import numpy as np

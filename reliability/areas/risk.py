@@ -22,7 +22,7 @@ from reliability.system.units import Unit
 def area_shortfalls(
     units: Sequence[Unit], load: Load, step_mw: float, limits: Sequence[Limit] = (), approximate: bool = False
 ) -> AreaShortfalls:
-    """A `approximate` has a standard error of several per cent, and takes economic energy limits as ample."""
+    """If `approximate`, its error is several per cent, and economic energy limits are taken as ample."""
     shortfalls = _with_ample_energy(units, load, step_mw, limits, approximate)
     if approximate:
         return shortfalls

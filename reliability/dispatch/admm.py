@@ -1,8 +1,7 @@
-"""The hourly schedules of the stores and the energy-limited units, found together.
+"""The hourly schedules of the stores and the energy-limited units, by the method of multipliers (ADMM).
 
-Each takes its turn to do its best given the others. Turns alone would stall at the corners of the supply
-curve, so the curve is softened round each hour's last price, which is then moved. That is the method of
-multipliers: the softening vanishes as the prices settle.
+Each takes its turn to do its best given the others. Turns alone would stall at the corners of the marginal
+cost curve, so a penalty softens it round each hour's last price. That vanishes as the prices converge.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
@@ -32,7 +31,7 @@ class Limited:
 
 @dataclass(eq=False)
 class Schedule:
-    """Arrays are [uncertainty step, hour], for one spell. They are the first guess of the next call."""
+    """Arrays are [uncertainty step, hour], for one hydro year. They are the first guess of the next call."""
 
     output: dict[Hashable, Floats] = field(default_factory=dict)
     charging: dict[Hashable, Floats] = field(default_factory=dict)
@@ -84,7 +83,7 @@ def converge(blocks: Blocks, most: int) -> None:
 
 
 class AreaStep:
-    """Improves a timetable against one supply curve, for the hours `within` and their `years`.
+    """Improves a schedule against one supply curve, for the hours `within` and their `years`.
 
     The prices are softened in proportion to `power_mw`.
     """
@@ -106,7 +105,7 @@ class AreaStep:
         for kind in set(table.output) - set(stores):
             del table.output[kind], table.charging[kind]
         self.load = net_mw + table.added_mw - sum(table.limited.values())
-        # The softening is in proportion to the logarithm of the price, which spans several decades.
+        # The softening is in proportion to the logarithm of the price, which windows several decades.
         rise = supply.prices - supply.prices[0]
         self.power_mw = power_mw
         self.offsets_mw = _PENALTY * self.power_mw * np.log1p(rise / supply.usual_rise)
@@ -132,7 +131,7 @@ class AreaStep:
         return self.supply.mw + penalty * self.offsets_mw
 
     def run_rows(self, penalty: float) -> None:
-        """One turn for each store and limited row. With no softness the schedules only get better."""
+        """One turn for each store and limited row. With no penalty the schedules only get better."""
         table, supply, load = self.table, self.supply, self.softened(penalty)
         for number, row in enumerate(self.limited):
             load += table.limited.get(number, 0.0)
@@ -141,7 +140,7 @@ class AreaStep:
         soft_mw = self.soft_mw(penalty)
         curve, first = supply.curve[self.within], self.within.start or 0
         for kind, (store, cost) in self.stores.items():
-            # Charging output with a few ties keeps a store idle when it would gain nothing.
+            # A trace of extra cost on its output keeps a store idle where cycling would gain nothing.
             scheduler = Scheduler(store, cost + 4 * supply.tolerance, supply.prices, soft_mw)
             output = table.output.setdefault(kind, np.zeros(load.shape))
             charging = table.charging.setdefault(kind, np.zeros(load.shape))

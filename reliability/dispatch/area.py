@@ -1,4 +1,4 @@
-"""Running the fleet of one node through one year at one tariff."""
+"""Running the fleet of one node through one year at one set of dispatch costs."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
@@ -146,17 +146,14 @@ class AreaDispatch:
 
     def power_mw(self, row: Block) -> Floats:
         """The hourly mean capacity of one unit with outage states."""
-        present = [
-            day_class.in_service(replace(row.unit, count=max(1, row.unit.count)))
-            for day_class in self.day_classes
-        ]
-        by_class = np.array([unit.available_mw * unit.count for unit in present]) / max(1, row.unit.count)
+        some = replace(row.unit, count=max(1, row.unit.count))
+        by_class = np.array([each.available_mw([some]) for each in self.day_classes]) / some.count
         return by_class[self.class_index] if self.load.year_hours else by_class
 
     def turns(
         self, costs: DispatchCosts, system_rates: Floats | None, tied_mw: float, tie_penalty: float
     ) -> list[AreaStep]:
-        """Each spell's, ready to be taken. `system_rates` are as in `marginal_cost_curve`."""
+        """Each hydro year's, ready to be taken. `system_rates` are as in `marginal_cost_curve`."""
         rows, offers = self.merit_rows(costs), [(offer.rate, offer.mw) for offer in self.offers(costs)]
         rates = np.minimum(
             [*(costs.rate(row.unit) for row in rows), costs.shedding_cost], costs.shedding_cost

@@ -7,7 +7,7 @@ import numpy as np
 
 from reliability.arrays import Floats
 
-CLEANEST = 1e6  # times a cap's typical price: at this, cost only breaks ties
+CLEANEST = 1e6  # times a cap's typical price: at this, cost only decides between equally clean runs
 _MOST_RUNS = 40
 
 

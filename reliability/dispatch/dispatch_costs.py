@@ -10,7 +10,7 @@ from reliability.arrays import Floats
 from reliability.measures import Limit, Measure
 from reliability.system.units import Unit, merit
 
-_PREMIUM = 1.05  # so that a shortfall which can be foreseen is scheduled, and not left to be rescued
+_PREMIUM = 1.05  # so that a shortfall which can be foreseen is scheduled, and not left to emergency support
 _NEAR_ZERO = 0.02  # of what a row would emit if it met all demand
 
 

@@ -13,7 +13,7 @@ from reliability.system.availability import hourly_mw
 from reliability.system.load import Load
 from reliability.system.units import Unit
 
-_HURDLE = 4  # ties of price: power flows only where it gains at least this
+_HURDLE = 4  # times the tolerance on prices: power flows only where it gains at least this
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from reliability.copt.distribution import NO_CAPACITY, CapacityDistribution
 from reliability.system.availability import DayClass
 from reliability.system.units import Unit
 
-_KEPT_ROWS = 300  # the windows of a longer stack would take too much memory to keep
+_KEPT_ROWS = 300  # the COPTs of a longer merit order would take too much memory to keep
 _LARGEST_POOL = 2000  # beyond this many units, their mean availability is as good as certain
 _UNSEEN = 1e-14
 
@@ -53,7 +53,7 @@ class Block:
         return pooled(kernel_of(day_class.in_service(self.unit), step_mw), self.extra, self.pool)
 
     def kernels(self, day_class: DayClass, step_mw: float) -> list[tuple[Kernel, int]]:
-        """What it adds to the capacity in a period: kernels, each with its number of times."""
+        """What it adds to the capacity in a class of days: kernels, each with its number of times."""
         unit = day_class.in_service(self.unit)
         whole = [(kernel_of(unit, step_mw), unit.count)] if unit.count else []
         return [*whole, (self.share(day_class, step_mw).kernel, 1)] if self.extra else whole
@@ -81,7 +81,7 @@ def pooled(unit: Kernel, extra: float, pool: int) -> Share:
 
 
 class MeritOrder:
-    """Rows in one order. Window j is the capacity of the first j of them."""
+    """Rows in one order. COPT j is the capacity of the first j of them."""
 
     def __init__(
         self, rows: Sequence[Block], day_classes: Sequence[DayClass], step_mw: float, length: int

@@ -1,4 +1,4 @@
-"""Running a whole system at one tariff: a node for each area, and the ties between them."""
+"""Running a whole system at one set of dispatch costs: a node for each area, and the ties between them."""
 
 from collections.abc import Sequence
 
@@ -127,7 +127,7 @@ class SystemDispatch:
         return found
 
     def plane(self, costs: DispatchCosts, largest: Sequence[Unit]) -> tuple[float, dict[str, float]]:
-        """A plane below the tariff's least value: its value at the rows' whole units, and its slopes by name.
+        """A plane below the least dispatch cost: its value at the rows' whole units, and its slopes by name.
 
         It holds up to the `largest` fleet. At any prices, a tie earns at most its limit x their difference.
         """

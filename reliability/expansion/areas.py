@@ -51,7 +51,7 @@ class AreaExpansion(Expansion):
         return []
 
     def shortfalls(self, counts: Floats | Ints, approximate: bool = False) -> AreaShortfalls:
-        """In a `approximate`, the numbers of profiles, stores and ties need not be whole."""
+        """If `approximate`, the numbers of profiles, stores and ties need not be whole."""
         if (key := (counts.astype(float).tobytes(), approximate)) not in self._shortfalls:
             self.check_stop()
             fleet = self._approximate_fleet(counts) if approximate else self.fleet(counts.astype(np.int64))
@@ -176,7 +176,7 @@ class AreaCuts:
         return [(self.sets[k], float(blame[k] / blame[chosen].sum())) for k in chosen]
 
     def shortfall(self, limit: Limit | None, point: Floats, approximate: bool) -> FirmShortfall:
-        """As `firm_shortfall`, with each type's worth averaged over the sets that are at fault."""
+        """As `firm_shortfall`, with each type's ELCC averaged over the sets that are at fault."""
         fleets, measure = self.fleets, limit.measure if limit else Measure(ENERGY)
         shortfalls, own = fleets.shortfalls(point, approximate), limit and _of_one_node(limit)
         parts = [(self._node(names), share) for names, share in self._at_fault(measure, shortfalls)]

@@ -1,6 +1,6 @@
-"""How much firm capacity a fleet still needs to meet a risk limit, and what each type is worth towards it.
+"""How much firm capacity a fleet still needs to meet a risk limit, and each type's marginal ELCC.
 
-That is the tangent to the limit. Risk is not convex, so it guides a search and proves nothing.
+That is the tangent to the limit. Risk is not convex, so it steers a search and proves nothing.
 """
 
 import math
@@ -60,7 +60,7 @@ def firm_shortfall(
 ) -> FirmShortfall:
     """The need at a `point`, whose numbers of units need not be whole.
 
-    Without a limit, worth is measured at the fleet's own EENS. To be `approximate` is quicker: it takes the
+    Without a limit, ELCC is measured at the fleet's own EENS. To be `approximate` is quicker: it takes the
     stores at their mean availability.
     """
     fleets.check_stop()
@@ -161,7 +161,7 @@ class _Trial:
         return self.need_mw(curve, ceiling, capacity)
 
     def elcc_by_event(self, curve: int, firm_mw: float) -> tuple[Floats, float]:
-        """The worth of each profile and store, from the days or hours that are on the edge of being lost."""
+        """The ELCC of each profile and store, from the days or hours that are on the edge of being lost."""
         fleets, left = self.fleets, self.left
         types = [i for i, unit in enumerate(fleets.candidates) if not unit.on_grid]
         elcc_mw, factors = np.zeros(len(self.counts)), np.array(fleets.load.uncertainty.factors)
@@ -262,7 +262,7 @@ def _look_back_hours(store_hours: Floats, has_plant: bool) -> int:
 
 
 def rows_for(unit: Unit, count: float, approximate: bool) -> list[Unit]:
-    """Rows that stand for a number of units. Those with outage states always stay, to set the periods."""
+    """Rows that stand for a number of units. Those with outage states stay, to set the classes of days."""
     if unit.on_grid:
         return [unit if unit.count == count else replace(unit, count=round(count))]
     whole = 0 if approximate or unit.profile is not None else math.floor(count + 1e-9)

@@ -1,6 +1,6 @@
 """Measures as functions of the dispatchable candidates alone.
 
-A measure is r_1 U_0 + the sum over the merit order of (r_next - r_j) U_j. Folding the existing units
+A measure is r_1 U_0 + the sum over the merit order of (r_next - r_j) U_j. Convolving the existing units
 into the U_j, and gathering the terms that follow the same k candidate types, leaves
 
     value(n) = sum over k of E g_k(X_1 + ... + X_k),
@@ -30,7 +30,7 @@ class FleetTable:
     check_stop: Callable[[], None]
 
     def with_fixed(self, low: Ints, varied: Sequence[int], length: int) -> Floats:
-        """Fold in `low` units of each type, leaving the terms of a chain of the `varied` types only."""
+        """Convolve in `low` units of each type, leaving the terms of a table of the `varied` types only."""
         measures, _, full = self.terms.shape
         position = np.searchsorted(varied, np.arange(len(self.kernels) + 1))
         reach = np.cumsum([0] + [int(k.offsets[-1]) * int(n) for k, n in zip(self.kernels, low, strict=True)])

@@ -120,7 +120,7 @@ class Expansion:
     def capacity(
         self, counts: Ints, day_classes: Sequence[DayClass], length: int
     ) -> list[CapacityDistribution]:
-        """That of the fleet's dispatchable units, in each of some periods."""
+        """That of the fleet's dispatchable units, in each of some classes of days."""
         new = [unit for unit in self.fleet(counts)[len(self.existing) :] if unit.dispatchable]
         return [
             copt_of(
@@ -182,7 +182,7 @@ class Expansion:
         )
 
     def value(self, measure: Measure, counts: Ints) -> float:
-        """One of the measures. Where fleets are not plain, a risk index is much quicker than the others."""
+        """One of the measures. Unless fleets are thermal only, a risk index is much the quickest."""
         if self.thermal_only:
             return float(self._from_table(counts)[self.measures.index(measure)])
         self.check_stop()
@@ -244,7 +244,7 @@ class Expansion:
         return np.array([*map(measure.rate, self.order), measure.unserved_rate])
 
     def fleet_tables(self, counts: Ints) -> list[FleetTable]:
-        """The measures against the dispatchable types, in plain merit order, with this fleet's other rows."""
+        """The measures against the dispatchable types, in merit order, with this fleet's other rows."""
         key = tuple(counts[self.shapers].tolist())
         if self._fleet_tables is None or self._fleet_tables[0] != key:
             rates = np.array([self.rates(measure) for measure in self.measures])

@@ -1,4 +1,4 @@
-"""Folding the existing units into the terms of a chain."""
+"""Convolving the existing units into the terms of a table."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -30,7 +30,7 @@ def build_tables(
     rates: Floats,
     check_stop: Callable[[], None],
 ) -> list[FleetTable]:
-    """One chain for each season in which the candidates differ; a measure is their sum.
+    """One table for each season in which the candidates differ; a measure is their sum.
 
     `order` is the merit order of the existing units and the candidate `types` together. Measure m
     reads curve `curves[m]`, and `rates[m]` has a rate for each row of `order`, then the unserved rate.

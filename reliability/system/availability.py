@@ -11,9 +11,8 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reliability.arrays import Floats, Ints
+from reliability.arrays import Flags, Floats, Ints
 from reliability.system.units import Maintenance, Unit
 
 if TYPE_CHECKING:  # a load is tabulated on a grid, whose step comes from here
@@ -24,7 +23,7 @@ if TYPE_CHECKING:  # a load is tabulated on a grid, whose step comes from here
 class DayClass:
     """Days on which the same units are out, at the same ratings. `hours` marks them; None is all."""
 
-    hours: NDArray[np.bool_] | None = None
+    hours: Flags | None = None
     _week: int = 0
     _weeks_in_year: int = 52
     _month: int = 0
@@ -34,9 +33,13 @@ class DayClass:
         """Classes of one load with the same key have the same rows `in_service`, so caches may go by it."""
         return self._week, self._month
 
-    def where(self, within: slice = slice(None)) -> slice | NDArray[np.bool_]:
+    def where(self, within: slice = slice(None)) -> slice | Flags:
         """An index that picks its hours from a series, or from the part of one that is `within`."""
         return slice(None) if self.hours is None else self.hours[within]
+
+    def available_mw(self, units: Sequence[Unit]) -> float:
+        """The mean capacity of some rows together."""
+        return sum(unit.available_mw * unit.count for unit in map(self.in_service, units))
 
     def in_service(self, unit: Unit) -> Unit:
         """The unit's row at the rating of these days, less what is on maintenance."""

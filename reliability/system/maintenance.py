@@ -26,7 +26,7 @@ def place_maintenance(units: Sequence[Unit], load: Load) -> list[Unit]:
     """Date every undated outage so as to level the reserve.
 
     Largest outage (MW x weeks) first, each takes the run of weeks whose highest peak plus capacity
-    already out is least. Ties go to the lower sum, then to the earlier week.
+    already out is least. Equal runs go to the lower sum, then to the earlier week.
     """
     plans = [(unit, unit.maintenance) for unit in units if unit.maintenance and unit.count]
     undated = [(unit, plan) for unit, plan in plans if not (plan.start_weeks or plan.season)]

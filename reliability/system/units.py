@@ -244,6 +244,6 @@ def merit_order(units: Iterable[Unit]) -> list[Unit]:
 
 
 def merit(unit: Unit) -> tuple[float, float, bool]:
-    """At equal cost the cleaner unit runs first; beyond that, ties keep their order."""
+    """At equal cost the cleaner unit runs first; beyond that, rows keep their order."""
     cost = unit.variable_cost_per_mwh
     return math.inf if cost is None else cost, unit.emission_t_per_mwh, not unit.renewable

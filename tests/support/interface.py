@@ -7,6 +7,7 @@ import argparse
 import inspect
 import json
 import tempfile
+import warnings
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 
@@ -32,7 +33,8 @@ def public_names():
     names = {}
     for package in (reliability, planner, scenarios):
         for name in package.__all__:
-            value, path = getattr(package, name), f"{package.__name__}.{name}"
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                value, path = getattr(package, name), f"{package.__name__}.{name}"
             is_class = inspect.isclass(value)
             written_here = inspect.isfunction(value.__init__ if is_class else value)
             names[path] = arguments(value) if written_here else None

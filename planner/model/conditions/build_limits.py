@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planner.arrays import Flags
 from planner.model.choices import Choices
 from planner.model.conditions.condition import Range
 from planner.model.money import Money
 from planner.model.tree import Tree
 from planner.problem import Candidate, Plant, Problem
+from reliability.arrays import Flags
 
 
 def of(problem: Problem, choices: Choices, money: Money) -> Iterator[Range]:

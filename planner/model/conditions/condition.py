@@ -7,9 +7,9 @@ from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints
 from planner.model.tree import Tree
 from planner.result import SideCondition
+from reliability.arrays import Flags, Floats, Ints
 
 UNLIMITED = 10**6
 

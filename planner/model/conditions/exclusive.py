@@ -6,11 +6,11 @@ from itertools import product
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints
 from planner.model.choices import Choices
 from planner.model.conditions.condition import UNLIMITED, Condition, MasterRows, Ranges, Wish
 from planner.model.money import Money
 from planner.problem import Problem
+from reliability.arrays import Flags, Floats, Ints
 
 
 def of(problem: Problem, choices: Choices, money: Money) -> Iterator[Condition]:

@@ -1,4 +1,4 @@
-"""Planes below the running cost, and valid cuts for the caps, of fleets that are not plain."""
+"""Planes below the running cost, and valid cuts for the caps, of fleets that are not thermal only."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -99,7 +99,7 @@ class CostCuts:
             found = system.energies(costs)
             rows = {unit.name: unit for unit in system.units}
             totals += [sum(m.rate(rows[name]) * mwh for name, mwh in found.output.items()) for m in measures]
-            # What the schedule leaves unserved beyond the fleet's EENS is rescued: nearly all of it.
+            # Emergency support meets all that the schedule leaves unserved, but for the EENS.
             is_supported = support and system.is_scheduled and not support.foreseen
             totals += found.unserved * (
                 support.rates if support and is_supported else np.array([m.unserved_rate for m in measures])

@@ -1,12 +1,6 @@
-"""A plane below the least value of a tariff, over any numbers of units, from one set of hourly prices.
+"""A Benders cut on dispatch cost from hourly prices: what load pays, less what each row could earn.
 
-At any prices p, the least value is at least
-
-    the sum of p x load  -  the most that each row could earn at p, however it were run.
-
-That is linear in the numbers of profiles, stores and dams. The stack earns p x load less its own cost, a
-sum of terms (load - capacity)+. Each is at least 1_A (load - capacity) for any event A, which is linear
-too. A is "short" for the trial fleet, at the load where its expected marginal rate is p.
+docs/method/cuts.md, "Cost, at any hourly prices", derives it.
 """
 
 from collections.abc import Sequence

@@ -1,9 +1,4 @@
-"""Valid linear under-estimates of running cost, emissions and non-renewable energy.
-
-The running cost of a plain fleet is a sum of terms (load - capacity)+ with weights of one sign. For any
-event A, (load - capacity)+ >= 1_A (load - capacity), which is linear in the numbers of units. So the plane
-is valid whatever A is. It is tight when A is "short" for a fleet near the point asked for.
-"""
+"""Benders cuts on the running cost of thermal fleets, derived in docs/method/cuts.md."""
 
 from dataclasses import replace
 
@@ -54,7 +49,7 @@ class ThermalCostCuts:
 def _tangent(
     fleet_table: FleetTable, point: Floats, low: Ints, high: Ints, lattice_mw: float
 ) -> tuple[float, Floats]:
-    """The intercept and slopes of a plane over the types of a chain.
+    """The intercept and slopes of a plane over the types of a table.
 
     The trial fleet has `low` real units of each type, and a share of the pool of the high - low others.
     """

@@ -1,12 +1,6 @@
-"""Linear lower bounds on the capacity that saves a day or an hour, whatever the profiles and stores.
+"""Critical windows: runs of hours whose need for capacity is linear in the profiles and stores.
 
-In a run of m hours, a store gives at most its power x min(m, its hours). So with less capacity than
-
-    the mean net load of the run  -  the sum over stores of power x min(1, hours / m)
-
-some hour of the run is lost, and so is its day. That hour need not be the last. For the last, each earlier
-hour counts at the least net load from there to the end: the stores give at least that much if the last hour
-is to be served. A least of linear functions is replaced by its chord over the range of fleets.
+docs/method/cuts.md, "Risk, with profiles or stores", derives that need, T, in its step 1.
 """
 
 from dataclasses import dataclass

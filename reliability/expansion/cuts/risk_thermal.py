@@ -1,12 +1,6 @@
-"""Proving the least weighted capacity w.n that could meet a risk limit.
+"""The valid cut on risk where every type is thermal: the least weighted capacity w.n that could meet a limit.
 
-Write the new capacity as z + the sum over units of (X - w), with z = w.n, and let h(z) start as the
-existing fleet's risk with z of firm capacity. For each type, h becomes the least, over its possible
-numbers m, of E h(z + the sum of m times (X - w)). Then h(w.n) is at most the risk of any fleet n, so
-a fleet that meets the limit has w.n beyond the last z at which h is above it.
-
-That h is too low, because m may differ with z. A second axis, the fleet's size in coarse steps, takes
-most of this freedom away: each row of h covers the fleets of one size only.
+docs/method/cuts.md, "Risk, with thermal types alone", derives it, and defines h, w and z.
 """
 
 import math

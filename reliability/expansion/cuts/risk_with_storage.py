@@ -1,13 +1,11 @@
-"""A convex floor under a risk index, over all the fleets of a range at once.
+"""The valid cut on risk where there are profiles or stores: a convex floor under it, over a range of fleets.
 
-Give each type with outage states a weight w near its capacity credit. Let H(u) be the least, over the fleets
-in range, of the chance that capacity - w.n is below u. A span whose need is T is then lost with a chance of
-at least H(T - w.n), and T - w.n is linear in every type. Any line below H, as far up as that span can reach
-in a fleet that meets the limit, gives a linear bound on its risk. Their sum bounds the index.
+docs/method/cuts.md, "Risk, with profiles or stores", derives it in the steps that are numbered here.
 """
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,8 +26,19 @@ _BELOW, _ABOVE = 7.0, 5.0  # deviations that the table covers on each side of th
 _SLOPES = 1.25 ** -np.arange(64.0)  # of the lines tried, as shares of the steepest; 25% apart loses 0.6%
 _BANDS = 6  # of the load, each with a table of its own, since the uncertainty steps grow with the load
 _MOST_ROOM = 1500  # units of one type; a range that needs more is cut only as far as these reach
-_PEERS = 200
+_MOST_PEERS, _PEER_CHANCE = (
+    200,
+    0.15,
+)  # windows that bound one another's reach, and the chance of loss in each
+_HALVINGS = 14
 _SAFETY = 1 + 1e-7  # rounding must never turn a fleet that meets the limit into one that is cut
+
+
+class _Floor(NamedTuple):
+    """A `plane` below the index, and how far each firm MW lowers it."""
+
+    plane: Plane
+    per_mw: float
 
 
 class StorageRiskCut:
@@ -63,12 +72,7 @@ class StorageRiskCut:
         self.budget_mw = float((_MOST_ROOM * roomy).min(initial=self.budget_mw))
         self.class_index = class_of_hour(fleets.day_classes, sum(load.year_hours))
         sure = [unit for unit in fleets.fleet(low) if unit.on_grid]
-        self.usual_mw = np.array(
-            [
-                sum(u.available_mw * u.count for u in map(day_class.in_service, sure))
-                for day_class in fleets.day_classes
-            ]
-        )
+        self.usual_mw = np.array([each.available_mw(sure) for each in fleets.day_classes])
         self.windows = self._worth_counting(need)
         self.time = self.windows.length if curve == ENERGY else np.ones(len(self.windows.hour))
         self.time = self.time / len(load.year_hours)
@@ -87,14 +91,10 @@ class StorageRiskCut:
         self.slopes, self.intercepts = self._lines(tables)
 
     def _worth_counting(self, need: FirmShortfall) -> CriticalWindows:
-        cover_mw = self.usual_mw[self.class_index]
-        fleet_range, risk_slope_mw = (
-            (self.point, self.low, self.high),
-            self.deviation_mw / FOLDS_PER_DEVIATION,
-        )
-        windows = riskiest_windows(
-            self.fleets, self.curve, *fleet_range, self.factor, risk_slope_mw, cover_mw
-        )
+        """Step 1. To leave a window out only lowers the floor."""
+        cover_mw, slope_mw = self.usual_mw[self.class_index], self.deviation_mw / FOLDS_PER_DEVIATION
+        ranges = self.point, self.low, self.high
+        windows = riskiest_windows(self.fleets, self.curve, *ranges, self.factor, slope_mw, cover_mw)
         exposure = windows.need_mw(self.factor, self.point) - cover_mw[windows.hour]
         edge_mw = float(self.weights @ (self.point - self.low)) + need.mw
         return windows.part(
@@ -102,12 +102,12 @@ class StorageRiskCut:
         )
 
     def _exposure_mw(self, counts: Floats | Ints) -> Floats:
-        """Each span's u, from the start of its table, with every store working."""
+        """Each window's u, from the start of its table, with every store working."""
         start_mw = self.usual_mw[self.class_index[self.windows.hour]] - _BELOW * self.deviation_mw
         return self.windows.need_mw(self.factor, counts) - self.weights @ (counts - self.low) - start_mw
 
     def _tables(self) -> tuple[Ints, Floats]:
-        """Each span's band, and H at the lower edge of each cell: [band, cell]."""
+        """Step 2. Each window's band of load, and H at the lower edge of each cell: [band, cell]."""
         fleets, windows = self.fleets, self.windows
         class_index, factors = self.class_index[windows.hour], np.array(fleets.load.uncertainty.factors)
         exposure_mw = self._exposure_mw(self.point)
@@ -169,11 +169,11 @@ class StorageRiskCut:
         return int(min(self.high[i] - self.low[i], self.budget_mw // self.weights[i]))
 
     def _reach(self, tables: Floats) -> Floats:
-        """The highest u of each span, in any fleet of the range that meets the limit."""
+        """Step 3. The highest u of each window, in any fleet of the range that meets the limit."""
         windows, lowest = self.windows, self._exposure_mw(self.low)
 
         def highest_mw(risk: Floats) -> Floats:
-            """Where H passes each span's allowance."""
+            """Where H passes each window's allowance."""
             cells = np.zeros(len(risk))
             for band, table in enumerate(tables):
                 cells[self.band == band] = np.searchsorted(
@@ -182,14 +182,12 @@ class StorageRiskCut:
             return np.where(cells < _CELLS, cells * self.cell_mw, np.inf)
 
         most_mw = np.minimum(lowest, highest_mw(self.ceiling / self.time))
-        # So many spans cannot all be likely to be lost, and none is far ahead of its peers.
-        many = (
-            math.ceil(self.ceiling / self.time[0] / 0.15)
-            if self.curve != ENERGY and self.ceiling < np.inf
-            else 0
-        )
-        if 1 < many <= min(_PEERS, len(lowest)):
-            peers = slice(0, max(4 * many, _PEERS // 4))
+        # Among any `many` windows, one has at most 1 / many of the allowance. That caps its u, and no other
+        # window's u is more than a known amount above its own.
+        is_count = self.curve != ENERGY and self.ceiling < np.inf
+        many = math.ceil(self.ceiling / self.time[0] / _PEER_CHANCE) if is_count else 0
+        if 1 < many <= min(_MOST_PEERS, len(lowest)):
+            peers = slice(0, max(4 * many, _MOST_PEERS // 4))
             ahead = lowest[:, None] - lowest[peers] + highest_mw(self.ceiling / self.time / many)[peers]
             for each_mw, room in zip(windows.each_mw.T, self.high - self.low, strict=True):
                 if room and each_mw.any():
@@ -198,7 +196,7 @@ class StorageRiskCut:
         return most_mw
 
     def _lines(self, tables: Floats) -> tuple[Floats, Floats]:
-        """Slopes, and for each span the highest intercept that keeps such a line below H within its reach."""
+        """Step 4. Slopes, and each window's highest intercept that keeps a line below H in its reach."""
         slopes = np.append(_SLOPES * (1.0 if self.curve == ENERGY else 1 / self.deviation_mw), 0.0)
         reach_mw = self.most_mw + self.margin_mw
         cell = np.clip(np.floor(reach_mw / self.cell_mw), 0, _CELLS - 1).astype(np.int64)
@@ -217,71 +215,55 @@ class StorageRiskCut:
     def _mean_cover_mw(self) -> float:
         """No fleet's mean capacity - w.n, with the mean step taken off, is further up its table than this."""
         fleets, steps = self.fleets, self.fleets.load.uncertainty
-        spare_mw = sum(
-            self._room(i)
-            * max(
-                0.0,
-                max(
-                    day_class.in_service(fleets.candidates[i]).available_mw
-                    for day_class in fleets.day_classes
-                )
-                - self.weights[i],
-            )
-            for i in np.flatnonzero(self.weights).tolist()
-        )
+        spare_mw = 0.0
+        for i in np.flatnonzero(self.weights).tolist():
+            best_mw = max(each.available_mw([fleets.candidates[i]]) for each in fleets.day_classes)
+            spare_mw += self._room(i) * max(0.0, best_mw - self.weights[i])
         step_mw = max(0.0, self.factor - steps.mean_factor) * float(self.windows.load_mw.max())
         return _BELOW * self.deviation_mw + spare_mw + step_mw
 
-    def _tangent(self, firm_mw: float) -> Plane:
-        """The best sum of lines at the point, were it to have this much more firm capacity."""
+    def _tangent(self, firm_mw: float) -> _Floor:
+        """Step 5. The best sum of lines at the point, were it to have this much more firm capacity."""
         windows = self.windows
-        exposure = (
-            self._exposure_mw(self.point)
-            + windows.failed_mw
-            + windows.each_failed_mw @ self.point
-            - self.beyond_mw
-        )
+        failed_mw = windows.failed_mw + windows.each_failed_mw @ self.point - self.beyond_mw
+        exposure = self._exposure_mw(self.point) + failed_mw
         best = (np.outer(exposure - firm_mw, self.slopes) + self.intercepts).argmax(axis=1)
         slope = self.time * self.slopes[best]
         value = slope @ exposure + self.time @ self.intercepts[np.arange(len(best)), best]
         slopes = slope @ (windows.each_failed_mw - windows.each_mw) - slope.sum() * self.weights
-        return Plane(float(value - slopes @ self.point), tuple(slopes.tolist()), float(slope.sum()))
+        return _Floor(Plane(float(value - slopes @ self.point), tuple(slopes.tolist())), float(slope.sum()))
 
     def _clipped(self, weights: Floats, at_least: float) -> Cut:
-        """A cut in firm MW, lowered if need be so that the fleets beyond the budget meet it."""
+        """Step 6. A cut in firm MW, lowered if need be so that the fleets beyond the budget meet it."""
         return Cut(
             tuple(weights.tolist()), min(at_least, float(weights @ self.low) + self.budget_mw), valid=True
         )
 
     def cut(self) -> Cut:
-        """The deepest cut at the point: from the sum of lines, or from the reach of a single span."""
+        """The deepest cut at the point: from the sum of lines, or from the reach of a single window."""
         over_mw = self._exposure_mw(self.point) - self.most_mw
         worst = int(over_mw.argmax())
         weights = self.windows.each_mw[worst] + self.weights
         cuts = [self._clipped(weights, float(weights @ self.point + over_mw[worst]) - 1e-6)]
         short_mw, ample_mw = -_BELOW * self.deviation_mw, float(self._exposure_mw(self.point).max())
-        for _ in range(14):
+        for _ in range(_HALVINGS):
             firm_mw = (short_mw + ample_mw) / 2
-            line = self._tangent(firm_mw)
-            per_mw = line.per_unserved_mwh
+            line, per_mw = self._tangent(firm_mw)
             if per_mw:
                 cuts.append(
                     self._clipped(-np.array(line.slopes) / per_mw, (line.intercept - self.ceiling) / per_mw)
                 )
-            short_mw, ample_mw = (
-                (firm_mw, ample_mw)
-                if line.at(self.point) - per_mw * firm_mw > self.ceiling
-                else (short_mw, firm_mw)
-            )
+            is_short = line.at(self.point) - per_mw * firm_mw > self.ceiling
+            short_mw, ample_mw = (firm_mw, ample_mw) if is_short else (short_mw, firm_mw)
         return max(cuts, key=lambda cut: cut.at_least - float(self.point @ cut.weights))
 
     def plane(self) -> Plane:
         """A plane below the index itself."""
-        line = self._tangent(0.0)
-        if not (per_mw := line.per_unserved_mwh):
+        line, per_mw = self._tangent(0.0)
+        if not per_mw:
             return Plane(0.0, (0.0,) * len(self.point))
         cut = self._clipped(-np.array(line.slopes) / per_mw, line.intercept / per_mw)
-        return replace(line, intercept=cut.at_least * per_mw, per_unserved_mwh=0.0)
+        return replace(line, intercept=cut.at_least * per_mw)
 
 
 def _in_bands(rising_mw: Floats, risk: Floats, bands: int) -> Ints:

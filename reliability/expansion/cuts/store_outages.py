@@ -1,4 +1,4 @@
-"""How much the stores' own outages may add to the need of a span, in the fleets of a range."""
+"""How much the stores' own outages may add to the need of a window, in the fleets of a range."""
 
 from collections.abc import Sequence
 

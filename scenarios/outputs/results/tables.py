@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 from planner import AreaResult, TieResult, YearResult
@@ -28,6 +29,8 @@ _AREAS = [
     *_ERRORS,
 ]
 _TIES = ["year", "tie", *(field.name for field in fields(TieResult))]
+Results = Callable[[], Iterable[tuple[Row, Document]]]  # each with the cells that tell it apart
+RowMaker = Callable[[Document], Iterator[Row]]
 _PLAN = ["year", "candidate", "units"]
 
 
@@ -52,18 +55,6 @@ def _listed(additions: dict[str, int]) -> str:
 
 def _errors(place: Document) -> Row:
     return {f"{index}_standard_error": error for index, error in place.get("standard_errors", {}).items()}
-
-
-def _area_rows(result: Document) -> Iterator[Row]:
-    for year in result["years"]:
-        for name, area in year.get("areas", {}).items():
-            yield {"year": year["year"], "area": name} | area | _errors(area)
-
-
-def _tie_rows(result: Document) -> Iterator[Row]:
-    for year in result["years"]:
-        for name, tie in year.get("ties", {}).items():
-            yield {"year": year["year"], "tie": name} | tie
 
 
 def _year_rows(result: Document) -> Iterator[Row]:
@@ -161,33 +152,29 @@ def _timing(result: Document) -> dict[str, list[Row]]:
     }
 
 
-def _by_area(
-    data: Document, keys: list[str], results: Callable[[], Iterable[tuple[Row, Document]]]
-) -> dict[str, Table]:
+def _by_area(data: Document, keys: list[str], results: Results) -> dict[str, Table]:
     if len(data["inputs"].get("areas", [])) < 2:
         return {}
     return {
-        "areas": Table(
-            keys + _AREAS, lambda: (key | row for key, each in results() for row in _area_rows(each))
-        ),
-        "ties": Table(
-            keys + _TIES, lambda: (key | row for key, each in results() for row in _tie_rows(each))
-        ),
+        "areas": _keyed(keys, results, _AREAS, partial(_place_rows, "area")),
+        "ties": _keyed(keys, results, _TIES, partial(_place_rows, "tie")),
     }
 
 
-def _stacked(
-    keys: list[str], results: Callable[[], Iterable[tuple[Row, Document]]], prefix: str = ""
-) -> dict[str, Table]:
-    """The yearly rows and the additions of several results, one under another."""
-    return {
-        f"{prefix}years": Table(
-            keys + _YEARLY, lambda: (key | row for key, each in results() for row in _year_rows(each))
-        ),
-        f"{prefix}plans": Table(
-            keys + _PLAN, lambda: (key | row for key, each in results() for row in _plan_rows(each))
-        ),
-    }
+def _place_rows(kind: str, result: Document) -> Iterator[Row]:
+    for year in result["years"]:
+        for name, place in year.get(f"{kind}s", {}).items():
+            yield {"year": year["year"], kind: name} | place | _errors(place)
+
+
+def _stacked(keys: list[str], results: Results, prefix: str = "") -> dict[str, Table]:
+    years, plans = _keyed(keys, results, _YEARLY, _year_rows), _keyed(keys, results, _PLAN, _plan_rows)
+    return {f"{prefix}years": years, f"{prefix}plans": plans}
+
+
+def _keyed(keys: list[str], results: Results, columns: list[str], rows_of: RowMaker) -> Table:
+    """The rows of several results, one under another."""
+    return Table(keys + columns, lambda: (key | row for key, each in results() for row in rows_of(each)))
 
 
 def _study_tables(data: Document) -> dict[str, Table]:
