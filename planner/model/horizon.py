@@ -61,7 +61,9 @@ class Horizon:
         total = 0.0
         for y, stage in enumerate(self.stages):
             rates = [unit.variable_cost_per_mwh or 0.0 for unit in (*stage.existing, *stage.types)]
-            total += self.discount[y] * (stage.load.demand_mwh or 0.0) * float(np.median(rates or [0.0]))
+            total += (
+                self.discount[y] * (stage.load.demand_mwh or 0.0) * float(np.median(np.abs(rates or [0.0])))
+            )
             if len(self.size_mw):
                 total += stage.load.peak_mw * float(np.median(np.abs(self.unit_cost[y]) / self.size_mw))
         return float(total) or 1.0

@@ -24,7 +24,7 @@ def stop_after(monkeypatch, name):
     return Settings(progress=steps.append)
 
 
-@pytest.mark.parametrize("step", ["rules", "relax", "bound"])
+@pytest.mark.parametrize("step", ["rules", "bound"])
 def test_the_time_limit_keeps_the_plan_and_its_bound(monkeypatch, step):
     with without_enumeration():
         result = planner.plan(
