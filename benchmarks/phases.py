@@ -19,7 +19,6 @@ PHASES = {
     "repair": ("planner.benders.upper_bound:UpperBound._repair", None),
     "improve": ("planner.benders.upper_bound:UpperBound.improve", None),
     "polish": ("planner.benders.loop:polish", None),
-    "idle ties": ("planner.benders.loop:_drop_idle_ties", None),
     "screening of rules": ("planner.benders.lower_bound:LowerBound.bound_with_only", -math.inf),
     "narrow": ("planner.benders.lower_bound:LowerBound.narrow", None),
     "branch": ("planner.benders.lower_bound:LowerBound.branch", None),

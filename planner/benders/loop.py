@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from planner.benders.lower_bound import LowerBound
 from planner.benders.relaxation import Relaxation
 from planner.benders.upper_bound import UpperBound
@@ -47,7 +45,6 @@ class CutLoop:
         search, relaxed = self.search, self.relaxation
         if not search.horizon.thermal_only or search.space.hard_links:
             self.upper.improve()
-            _drop_idle_ties(search)
             return
         proposal, best = self.upper.propose(relaxed.point, 1, tuning.ROUNDING_GAP, 1).plan, search.plan
         search.begin("polish")
@@ -73,15 +70,3 @@ class CutLoop:
             lower.branch()
             if search.gap - search.settings.gap > (1 - tuning.LEAST_PROGRESS) * to_go:
                 return
-
-
-def _drop_idle_ties(search: Search) -> None:
-    """A line that costs next to nothing can be built on noise in the prices. Try without those never full."""
-    horizon = search.horizon
-    for i, unit in enumerate(horizon.stages[0].types):
-        plan = search.plan
-        if plan is None or not (unit.is_tie and horizon.choices.is_new[i] and plan[:, i].any()):
-            continue
-        runs = [stage.fleets.operation(counts) for stage, counts in zip(horizon.stages, plan, strict=True)]
-        if not any(run.flows[unit.name][-1] for run in runs if unit.name in run.flows):
-            search.offer(np.where(np.arange(plan.shape[1]) == i, search.space.low, plan))
