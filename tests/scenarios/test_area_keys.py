@@ -9,7 +9,7 @@ from pytest import approx
 
 import scenarios
 from scenarios.cases.reference import case_schema
-from tests.support.cases import CANDIDATE, FLAT, SHARED, UNIT, needs_shared, problems_of, write_case
+from tests.support.cases import CANDIDATE, FLAT, UNIT, problems_of, write_case
 from tests.support.downloads import read, warnings_of, write
 
 NORTH = {"name": "North", "hourly": "load.csv:north"}
@@ -180,10 +180,15 @@ def test_overrides_reach_areas_and_ties(case_of):
         scenarios.load_case(case, {"areas.Nort.peak_mw": 1})
 
 
-@needs_shared
-def test_the_reference_case_loads_and_fits_the_schema():
-    path = SHARED / "cases/small/dispatch-areas-0.toml"
+def test_a_case_with_areas_loads_and_fits_the_schema(case_of, tmp_path):
+    shape = write(tmp_path / "year.csv", {"load": [0.5, 1] * 4380})
+    sizes = {"North": 200, "South": 650, "East": 150}
+    path = case_of(
+        areas=[{"name": name, "hourly": shape, "peak_mw": mw} for name, mw in sizes.items()],
+        ties=[TIE | {"reverse_mw": 20}, TIE | {"name": "Spur", "from": "East"}],
+        candidates=[LINE],
+    )
     jsonschema.validate(tomllib.loads(path.read_text()), case_schema())
     case = scenarios.load_case(path)
-    assert peaks(case.problem.years[0]) == approx({"North": 200, "South": 650, "East": 150, "all": 1000})
+    assert peaks(case.problem.years[0]) == approx(sizes | {"all": 1000})
     assert warnings_of(case) == ""

@@ -208,12 +208,16 @@ def oversized(folder):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is set the Linux way")
 def test_input_past_the_limits_is_refused_within_one_gigabyte(tmp_path):
-    script = "import resource as r; r.setrlimit(r.RLIMIT_AS, (10**9, 10**9)); import scenarios.__main__"
-    for arguments in oversized(tmp_path):
-        done = subprocess.run(
-            [sys.executable, "-c", script, *arguments], capture_output=True, text=True, check=False
-        )
-        assert (done.returncode, "over the limit" in done.stderr) == (2, True), (arguments, done.stderr)
+    script = (
+        "import json, resource, sys; resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))\n"
+        "from scenarios.cli import main\n"
+        "for arguments in json.load(sys.stdin): print('status', main(arguments), file=sys.stderr)"
+    )
+    commands = list(oversized(tmp_path))
+    given = json.dumps(commands, default=str)
+    done = subprocess.run([sys.executable, "-c", script], input=given, capture_output=True, text=True)
+    refusals = done.stderr.split("status 2\n")[:-1]
+    assert ["over the limit" in text for text in refusals] == [True] * len(commands), done.stderr
 
 
 def test_the_schema_accepts_every_example_and_refuses_a_typo(firmplan):

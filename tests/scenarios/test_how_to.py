@@ -1,14 +1,14 @@
 """Each entry of docs/how-to.md does what it says, and the faults that those keys mend are mended."""
 
 import re
-import shutil
 import tomllib
 
 import pytest
 from pytest import approx
 
 import scenarios
-from tests.support.cases import ROOT, SHARED, needs_shared, write_case, write_series
+from tests.support import fault_cases as faults
+from tests.support.cases import ROOT, write_case, write_series
 
 PAGE = (ROOT / "docs/how-to.md").read_text(encoding="utf-8")
 ENTRIES = dict(re.findall(r"^## (.*?)\n.*?```\w+\n(.*?)```", PAGE, re.DOTALL | re.MULTILINE))
@@ -105,27 +105,26 @@ def test_a_stress_test_carries_retirements(tmp_path):
     assert own - elsewhere == approx(20_000 * 150)  # the upkeep of 2027 alone
 
 
-@needs_shared
 @pytest.mark.parametrize(
     ("fault", "old", "new", "command", "right"),
     [
         (
-            "margin-met-by-solar",
+            faults.margin_met_by_solar,
             "min_reserve_margin",
             "min_firm_margin",
             "plan",
             {"firm_mw": approx(95 + 2 * 10)},
         ),
         (
-            "gas-with-profile-is-renewable",
-            'profile="s.csv"',
+            faults.gas_with_profile,
+            '"profile" = "s.csv"',
             f"rating_by_month={[1] * 5 + [0.9] * 3 + [1] * 4}",
             "assess",
             {"lole_hours": approx(876), "renewable_share": approx(0, abs=1e-12)},
         ),
         (
-            "capital-cost-per-mw-year",
-            'candidates="c.csv"',
+            faults.capital_cost_per_mw_year,
+            'candidates = "c.csv"',
             'candidates={file="c.csv", columns.annuity_per_kw_year="capital_cost", '
             "scale.annuity_per_kw_year=0.001}",
             "plan",
@@ -134,9 +133,7 @@ def test_a_stress_test_carries_retirements(tmp_path):
     ],
 )
 def test_a_fault_is_mended_as_its_warning_says(firmplan, tmp_path, fault, old, new, command, right):
-    shutil.copytree(SHARED / "faults" / fault, tmp_path, dirs_exist_ok=True, copy_function=shutil.copyfile)
-    tmp_path.chmod(0o700)
-    case = tmp_path / "case.toml"
+    case = fault(tmp_path)
     case.write_text(case.read_text().replace(old, new))
     done = firmplan(command, case, "--json")
     assert ({name: done.data["years"][0][name] for name in right}, "Warning" in done.err) == (right, False)

@@ -1,15 +1,16 @@
 """Load files in their many layouts."""
 
 import datetime as dt
+from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import scenarios
 from tests.support.cases import problems_of, write_case
-from tests.support.forms import Form, forms
+from tests.support.forms import Form, text_forms
 
 START = dt.datetime(2024, 1, 1)
 SPELLINGS = [
@@ -44,6 +45,7 @@ def read(folder, rows, form=None, suffix="", **load):
     return found.series_mw.tolist(), found.year_hours, " ".join(case.notes)
 
 
+@cache
 def layouts(hours):
     mw, at = loads(hours), times(hours)
     pairs, days = list(zip(at, mw, strict=True)), [(at[n], mw[n : n + 24]) for n in range(0, hours, 24)]
@@ -67,7 +69,9 @@ def layouts(hours):
 
 
 @pytest.mark.parametrize("layout", range(len(layouts(24))))
-@given(form=forms)
+@given(form=text_forms)
+@example(form=Form(workbook=True))
+@example(form=Form(workbook=True, title=True, empty_rows=True, empty_column=True))
 def test_every_layout_in_any_form(tmp_path, layout, form):
     assert read(tmp_path, layouts(96)[layout], form)[0] == loads(96)
 

@@ -54,13 +54,18 @@ class Form:
         return f"{stem}.csv"
 
 
-forms = st.builds(
-    Form,
-    st.sampled_from([False, False, False, True]),
-    st.sampled_from(",;\t"),
-    st.sampled_from(".,"),
-    st.booleans(),
-    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
-    st.sampled_from(["\n", "\r\n", "\r"]),
-    *[st.booleans()] * 5,
-)
+def _forms(workbook):
+    return st.builds(
+        Form,
+        workbook,
+        st.sampled_from(",;\t"),
+        st.sampled_from(".,"),
+        st.booleans(),
+        st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
+        st.sampled_from(["\n", "\r\n", "\r"]),
+        *[st.booleans()] * 5,
+    )
+
+
+forms = _forms(st.sampled_from([False, False, False, True]))
+text_forms = _forms(st.just(False))  # a workbook is slow to write, and has few forms
