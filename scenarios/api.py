@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import planner
 from planner import Analyses, Iteration, Method, PlanningError, ReserveKind, ReserveRule, Settings
@@ -13,8 +13,9 @@ from reliability import PeakTrend
 from scenarios import limits
 from scenarios.bundled import locate
 from scenarios.cases.demand import history_in
-from scenarios.cases.loader import Case, load_case
+from scenarios.cases.loader import Case, CaseSource, load_case
 from scenarios.cases.misleading import doubt_of_margin
+from scenarios.cases.objects import Objects, is_pandas, wrong_kind
 from scenarios.cases.plans import Plan, PlanSource, with_plan
 from scenarios.errors import Findings, InputError
 from scenarios.outputs.output import Output, result_file
@@ -22,34 +23,38 @@ from scenarios.outputs.results.difference import Compared, difference
 from scenarios.outputs.results.document import Document, document, plain, read_document
 from scenarios.reading.files import Files
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Source = str | os.PathLike[str]
 Progress = Callable[[Iteration], None]
 
 
 def assess(
-    case: Case | Source,
+    case: Case | CaseSource,
     plan: PlanSource | None = None,
     analyses: Analyses | None = None,
 ) -> Output:
-    """Risk and cost by year of the existing fleet plus `plan`: a plan file, or {year: {name: units}}.
+    """Risk and cost by year of the existing fleet plus `plan`.
 
-    A negative number retires that many of a unit.
+    That is a plan file, a result's tables["plan"], or {year: {name: units}}. A negative number retires units.
     """
     case, analyses = _case(case), analyses or Analyses()
+    if not isinstance(analyses, Analyses):
+        raise wrong_kind("analyses", analyses, "Analyses, such as Analyses(marginal=True)")
     for name, most in (("monte_carlo", limits.SIMULATED_YEARS), ("analytic", limits.LOAD_INTERVALS)):
         if not 0 <= getattr(analyses, name) <= most:
             raise InputError(
                 f"{name}: {getattr(analyses, name)} is not from 0 to the limit of {most:,}; change it"
             )
-    if plan is not None and not isinstance(plan, Mapping):
-        case, plan = with_plan(case, plan)
+    case, plan = (case, None) if plan is None else with_plan(case, plan)
     with faults_of(case):
         result = planner.assess(case.problem, plan, analyses)
     return _output("assess", plain(result), case, vars(analyses))
 
 
 def plan(
-    case: Case | Source,
+    case: Case | CaseSource,
     method: Method = "optimise",
     *,
     candidate: str | None = None,
@@ -103,7 +108,7 @@ def plan(
 
 
 def compare(
-    case: Case | Source,
+    case: Case | CaseSource,
     *,
     gap: float = 0.005,
     time_limit: float | None = None,
@@ -119,13 +124,20 @@ def compare(
 
 
 def forecast(
-    monthly_peaks: Source, to: int, confidence: float = 0.95, *, decimal: str | None = None
+    monthly_peaks: "Source | pd.DataFrame | pd.Series[Any]",
+    to: int,
+    confidence: float = 0.95,
+    *,
+    decimal: str | None = None,
 ) -> Output:
     """Forecast each month after a history of peaks, through the year `to`. The confidence is one-sided."""
-    reference = os.fspath(monthly_peaks)
-    if not Path(reference).suffix:
+    if not (isinstance(monthly_peaks, str | os.PathLike) or is_pandas(monthly_peaks)):
+        raise wrong_kind("monthly_peaks", monthly_peaks, "a path, a DataFrame or a Series")
+    objects = Objects()
+    reference = objects.plain(monthly_peaks, ["history"], "monthly_peaks")
+    if not (objects.frames or Path(reference).suffix):
         reference = str(locate(reference, "monthly-peaks.csv"))
-    files = Files([Path()], Findings(), decimal=decimal)
+    files = Files([Path()], Findings(), decimal=decimal, frames=objects.frames)
     history = history_in(reference, files)
     start = history.first_year * 12 + history.first_month - 1
     end, path = start + len(history.peaks_mw), next(iter(files.digests))
@@ -177,7 +189,7 @@ def diff(before: Output | Source, after: Output | Source) -> Output:
     return Output(document("diff", plain(difference(*sides)), {}, {}, Path()), paths)
 
 
-def _case(case: Case | Source) -> Case:
+def _case(case: Case | CaseSource) -> Case:
     return case if isinstance(case, Case) else load_case(case)
 
 

@@ -5,9 +5,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from scenarios.spelling import listed
+
 _MOST_SHOWN = 200
 _ALIKE_SHOWN = 5
 _ROW = re.compile(r" row (\d+)(?: \(.*?\)(?=[,:]))?")
+_QUOTED = re.compile(r"(?<!\w)'[^']*'")
 _PARTICULARS = re.compile(r"""'[^']*'|"[^"]*"|-?\d[\d.,:e+-]*""")
 
 
@@ -57,21 +60,36 @@ class Findings:
 
 
 def grouped(messages: Iterable[str]) -> list[str]:
-    """Each message once. Of many that differ only in their row and values, the first few and a count."""
-    groups: dict[tuple[str, str], list[tuple[str, str]]] = {}
+    """Each message once. Of many that differ only in their row and values, the first few and a count.
+
+    Like warnings take one line, so that they do not bury the others.
+    """
+    groups: dict[tuple[str, str], list[tuple[str, re.Match[str] | None]]] = {}
     for message in dict.fromkeys(messages):
         row = _ROW.search(message)
-        kind = (message[: row.start()], _PARTICULARS.sub("", message[row.end() :])) if row else (message, "")
-        groups.setdefault(kind, []).append((message, row[1] if row else ""))
+        if row:
+            kind = message[: row.start()], _PARTICULARS.sub("", message[row.end() :])
+        else:
+            kind = _QUOTED.sub("", message) if message.startswith("Warning") else message, ""
+        groups.setdefault(kind, []).append((message, row))
     lines = []
     for (place, _), group in groups.items():
+        first = group[0][0]
+        if first.startswith("Warning") and len(group) > 2:
+            others = [row[0].strip() if row else _difference(text, first) for text, row in group[1:]]
+            lines.append(f"{first} (and {len(others):,} more like that: {listed(others, _ALIKE_SHOWN)})")
+            continue
         kept = len(group) if len(group) <= 2 * _ALIKE_SHOWN else _ALIKE_SHOWN
         lines += [message for message, _ in group[:kept]]
-        if rows := [row for _, row in group[kept:]]:
+        if rows := [row[1] for _, row in group[kept:] if row]:
             lines.append(
                 f"{place.rstrip(',')}: and {len(rows):,} more like that, from row {rows[0]} to row {rows[-1]}"
             )
     return lines
+
+
+def _difference(message: str, other: str) -> str:
+    return next((quoted for quoted in _QUOTED.findall(message) if quoted not in other), "another")
 
 
 def shown(value: object) -> str:

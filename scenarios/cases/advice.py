@@ -4,17 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 
 from scenarios.cases.fields import Section, columns_of
+from scenarios.cases.plant_words import nature_in
 from scenarios.cases.rows import Row
+from scenarios.reading.cells import is_error
 from scenarios.reading.columns import Header
-from scenarios.reading.headers import SHARE, text_of
+from scenarios.reading.headers import text_of
 from scenarios.reading.options import Mend
 from scenarios.reading.records import Record
-
-_NEEDS = {
-    "fuel_price_per_mmbtu": "heat_rate_btu_per_kwh",
-    "round_trip_efficiency": "storage_hours",
-    "storage_hours": "round_trip_efficiency",
-}
 
 
 def mends_for_rows(
@@ -31,11 +27,11 @@ def mends_for_rows(
 
 def _for_cells(header: Header, records: Sequence[Record], model: type[Section]) -> Iterator[Mend]:
     words = {text for record in records for text in record.unreadable.values() if not re.search(r"\d", text)}
-    if words:
+    if words := {word for word in words if word == "#N/A" or not is_error(word)}:
         yield Mend(("missing",), sorted(words), "read as empty cells")
     for i, (column, scale) in header.found.items():
         values = [value for record in records if isinstance(value := record.values.get(column.name), float)]
-        if column.units == SHARE and scale == 1 and 1 < max(values, default=0) <= 100:
+        if "percent" in column.units and scale == 1 and 1 < max(values, default=0) <= 100:
             yield Mend(("scale", column.name), 0.01, f"if all of {header.labels[i]!r} is in per cent")
 
 
@@ -64,9 +60,8 @@ def _for_units(header: Header, records: Sequence[Record], model: type[Section]) 
             yield Mend(
                 ("defaults", rate.name), 0.05, "an example: put your own; defaults_by gives one a fuel"
             )
-    for name, partner in _NEEDS.items():
-        if (
-            any(record.values.get(name) for record in lacking(partner))
-            and (i := header.position(name)) is not None
-        ):
-            yield Mend(("ignore",), [header.labels[i]], f"or give {partner} too")
+    stores = [
+        r for r in lacking("round_trip_efficiency") if r.values.keys() & {"storage_hours", "storage_mwh"}
+    ]
+    if stores and not any(nature_in(str(r.values.get("fuel"))) == "renewable" for r in stores):  # no dams
+        yield Mend(("defaults", "round_trip_efficiency"), 0.85, "an example, for batteries: put your own")

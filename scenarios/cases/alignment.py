@@ -16,6 +16,7 @@ from scenarios.reading.times import (
     years_of,
 )
 from scenarios.reading.zones import zone_label
+from scenarios.spelling import listed
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.int64]
@@ -25,6 +26,8 @@ _MOST_BORROWED = 48  # hours in a year: 29 February, and the edge that a change 
 
 def aligned(series: Series, load: Series, findings: Findings) -> Floats:
     """The values of `series` in each hour of `load`. What was done or assumed goes to `findings`."""
+    if series.weather_years or load.weather_years:
+        return _by_weather_year(series, load, findings)
     series = _on_clock_of(load, series, findings)
     if series.clock.has_date and load.clock.has_date:
         return _by_time(series, load, findings)
@@ -32,6 +35,45 @@ def aligned(series: Series, load: Series, findings: Findings) -> Floats:
         _doubt_the_start(series, load, findings)
         return _by_row(series.from_midnight(), load, findings)
     return _from_new_year(series, load, findings)
+
+
+def _by_weather_year(series: Series, load: Series, findings: Findings) -> Floats:
+    own, wanted = _year_of_each_hour(series), _year_of_each_hour(load)
+    has, needs = (list(dict.fromkeys(each.tolist())) for each in (own, wanted))
+    both = f"it has the weather years {listed(has, 8)} and the load {listed(needs, 8)}"
+    if len(series.year_hours) == 1:
+        own, paired = np.full(len(own), ""), [""] * len(needs)
+        if has != needs:
+            findings.note(series.name, "its one year is used for each weather year of the load")
+    elif set(needs) <= set(has):
+        paired = needs
+    elif len(has) == len(needs) and not set(has) & set(needs):
+        paired = has
+        findings.warn(
+            series.name, f"{both}, so they are paired in order; check that their weather is the same"
+        )
+    else:
+        raise ValueError(
+            f"the profile {series.name}: {both}; to pick those that both have, set years for each"
+        )
+    values = np.empty(len(wanted))
+    for year, source in zip(needs, paired, strict=True):
+        pair = [_undated_year(each) for each in (series.part(own == source), load.part(wanted == year))]
+        values[wanted == year] = aligned(pair[0], pair[1], findings)
+    return values
+
+
+def _year_of_each_hour(series: Series) -> NDArray[np.str_]:
+    clock, count = series.clock, len(series.year_hours)
+    if clock.has_year and count > 1:
+        return years_of(clock.starts - clock.moved).astype(str)
+    if clock.has_year:
+        return np.full(len(clock.starts), str(int(np.median(years_of(clock.starts)))))
+    return np.repeat(series.weather_years or [f"#{n + 1}" for n in range(count)], series.year_hours)
+
+
+def _undated_year(series: Series) -> Series:
+    return replace(series, clock=replace(series.clock, has_year=False))
 
 
 def _on_clock_of(load: Series, series: Series, findings: Findings) -> Series:

@@ -61,14 +61,20 @@ class TieRow(Checked):
     from_area: AreaName = key(
         ...,
         "an area",
-        ("from_area", "from_zone", "area"),
+        ("from_area", "from_zone", "area", "origin", "zone_origin"),
         kind="text",
-        likely=r"from|bus0",
+        likely=r"from|bus0|origin|source|^out",
         alias="from",
         min_length=1,
     )
     to_area: AreaName = key(
-        ..., "another area", ("to_area", "to_zone"), kind="text", likely=r"^to|bus1", alias="to", min_length=1
+        ...,
+        "another area",
+        ("to_area", "to_zone", "destination", "zone_destination"),
+        kind="text",
+        likely=r"^to|bus1|dest|sink|^in",
+        alias="to",
+        min_length=1,
     )
     capacity_mw: Amount = key(
         ...,

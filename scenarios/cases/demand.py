@@ -94,7 +94,7 @@ def load_shape(
 
 def hourly_load(reference: str, keys: SeriesKeys, where: str, files: Files) -> Series:
     """A load in MW."""
-    series = series_in(reference, keys.options(where, is_power=True), files)
+    series = series_in(reference, replace(keys.options(where, is_power=True), is_load=True), files)
     if not series.values.any():
         raise InputError(f"{series.name}: every load is 0; give the load in MW")
     if len(series.values) < YEAR_HOURS[0]:

@@ -1,5 +1,6 @@
 """The kinds of value that a case holds, and validation that speaks the user's language."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -44,9 +45,21 @@ class Checked(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if faults := [fault for broken, fault in self._faults() if broken]:
+        derived = {name: value for name, value in self._derived().items() if value is not None}
+        row = self.model_copy(update=derived) if derived else self
+        faults = [
+            f"{name} is {getattr(self, name):g}, but the row's other cells make it {value:.4g}; keep one form"
+            for name, value in derived.items()
+            if name in self.model_fields_set
+            and not math.isclose(getattr(self, name) or 0, value, rel_tol=0.02)
+        ]
+        if faults := faults or [fault for broken, fault in row._faults() if broken]:
             raise ValueError("; and ".join(faults))
-        return self
+        return row
+
+    def _derived(self) -> dict[str, float | None]:
+        """The columns that follow from others, which give them in another form."""
+        return {}
 
     def _faults(self) -> list[Fault]:
         return []
@@ -136,11 +149,14 @@ def key(
     units: Mapping[str, float] | None = None,
     kind: Kind = "number",
     likely: str = "",
+    form_of: str = "",
+    beside: str = "",
     **limits: Any,
 ) -> Any:
     """Declare a key or a column: its default (... if required), its meaning, and its spellings."""
     info = Field(default, description=meaning, **limits)
-    info.metadata.append(Column("", kind, default is ..., tuple(stems), dict(units or {}), likely))
+    column = Column("", kind, default is ..., tuple(stems), dict(units or {}), likely)
+    info.metadata.append(replace(column, form_of=form_of, beside=beside))
     return info
 
 
@@ -156,6 +172,12 @@ def columns_of(model: type[Section]) -> tuple[Column, ...]:
         replace(next(m for m in info.metadata if isinstance(m, Column)), name=name, example=_example(info))
         for name, info in keys_of(model).items()
     )
+
+
+@cache
+def forms_of(model: type[Section]) -> dict[str, str]:
+    """The columns that give another in a different form, each with that other."""
+    return {column.name: column.form_of for column in columns_of(model) if column.form_of}
 
 
 def _example(info: FieldInfo | None) -> object:

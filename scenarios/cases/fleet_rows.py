@@ -40,7 +40,7 @@ class UnitRow(Row):
         1,
         "the number of such units",
         ("units", "number", "number_of_units", "no_of_units", "quantity", "qty", "count_units"),
-        likely=r"n(um|o|b|r)?.?(of.?)?units|unit.?count|anzahl",
+        likely=r"n(um|umber|o|b|r)?.?(of.?)?units|unit.?count|anzahl|nombre.d|unidades|liczba",
     )
     last_year: YearNumber | None = key(
         None,
@@ -110,8 +110,9 @@ class UnitRow(Row):
         if parts == 1:
             return self
         changes: dict[str, object] = {"count": self.count * parts, "capacity_mw": self.capacity_mw / parts}
-        if self.derated_mw:
-            changes["derated_mw"] = self.derated_mw / parts
+        changes |= {
+            name: own / parts for name in ("derated_mw", "storage_mwh") if (own := getattr(self, name))
+        }
         if self.energy_limit_mwh:
             changes["energy_limit_mwh"] = [mwh / parts for mwh in self.energy_limit_mwh]
         if starts and len(starts) > 1:
@@ -125,6 +126,12 @@ class CandidateRow(Row):
         "overnight cost per kW",
         ("capital_cost", "capex", "investment_cost", "overnight_cost"),
         PER_KW,
+    )
+    capital_cost_per_unit: Amount | None = key(
+        None,
+        "in place of that: the overnight cost of one unit",
+        units={"per_unit": 1},
+        form_of="capital_cost_per_kw",
     )
     lifetime_years: Positive | None = key(
         None,
@@ -154,6 +161,14 @@ class CandidateRow(Row):
     @property
     def is_tie(self) -> bool:
         return bool(self.to_area)
+
+    @property
+    def _capital_per_kw(self) -> float | None:
+        whole = self.capital_cost_per_unit
+        return self.capital_cost_per_kw if whole is None else whole / (1000 * self.capacity_mw)
+
+    def _derived(self) -> dict[str, float | None]:
+        return super()._derived() | {"capital_cost_per_kw": self._capital_per_kw}
 
     def _faults(self) -> list[Fault]:
         unfit = [name for name in _NOT_FOR_TIES if self.is_tie and getattr(self, name)]

@@ -1,7 +1,7 @@
 """From a case file, and any overrides, to a validated planning problem."""
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, get_args
@@ -20,6 +20,7 @@ from scenarios.cases.fleet_rows import CandidateRow, UnitRow
 from scenarios.cases.keys import AreaKeys, CaseKeys, FilesKeys, HorizonKeys, LoadKeys
 from scenarios.cases.misleading import warn_of_misleading
 from scenarios.cases.network import check_reach, joined, placed
+from scenarios.cases.objects import Objects, wrong_kind
 from scenarios.cases.overrides import TABLES, overridden
 from scenarios.cases.profiles import Profiles
 from scenarios.cases.rows import Row
@@ -29,8 +30,10 @@ from scenarios.cases.tables import TableKind, read_table
 from scenarios.cases.years import build_years
 from scenarios.errors import Findings, InputError, grouped
 from scenarios.reading.clock import Clock
+from scenarios.reading.columns import Header
 from scenarios.reading.files import Files
 
+MAPPING = Path("case")  # stands for the file of a case that has none
 _UNITS = TableKind("units", UnitRow, limits.UNIT_ROWS)
 _CANDIDATES = TableKind("candidates", CandidateRow, limits.CANDIDATES)
 _TIES = TableKind("ties", TieRow, limits.TIE_ROWS)
@@ -50,15 +53,27 @@ class Case:
     files: dict[Path, str] = field(repr=False)
     notes: tuple[str, ...] = ()
     clock: Clock | None = field(default=None, repr=False)
+    _headers: tuple[Header, ...] = field(default=(), repr=False, compare=False)
 
 
-def load_case(case: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
-    """Read a TOML file, a folder holding case.toml, or a bundled example.
+CaseSource = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def load_case(case: CaseSource, overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read a TOML file, a folder holding case.toml, a bundled example, or a mapping with a case's keys.
 
     `overrides` sets keys ("criteria.lole_days") or cells ("candidates.Coal.max_units").
+    In both, a DataFrame or a Series may stand wherever a table or a series is named.
     """
-    path = locate(case, "case.toml")
-    return read_case(path, overrides or {}, [path.parent], {})
+    objects, data = Objects(), None
+    if isinstance(case, Mapping):
+        path, data = MAPPING, objects.keys(case, "case")
+    elif isinstance(case, str | os.PathLike):
+        path = locate(case, "case.toml")
+    else:
+        raise wrong_kind("case", case, "a path, the name of an example, or a mapping with a case's keys")
+    changes = objects.keys({} if overrides is None else overrides, "overrides")
+    return read_case(path, changes, Files([path.parent], Findings(), frames=objects.frames), data)
 
 
 @dataclass
@@ -72,11 +87,11 @@ class _Parts:
 
 
 def read_case(
-    path: Path, overrides: Mapping[str, Any], folders: Sequence[Path], cache: dict[Hashable, Any]
+    path: Path, overrides: Mapping[str, Any], files: Files, given: Mapping[str, Any] | None = None
 ) -> Case:
-    findings, file = Findings(), str(path)
-    files = Files(folders, findings, cache=cache)
-    data, cells = overridden(files.toml(path), overrides, file)
+    """The case in the file at `path`, unless its keys are `given`."""
+    findings, file = files.findings, str(path)
+    data, cells = overridden(files.toml(path) if given is None else given, overrides, file)
     if data.get("areas"):
         data.setdefault("load", {})
     keys = validate(CaseKeys, data, file, findings)
@@ -90,15 +105,14 @@ def read_case(
     findings.raise_if_any()
     assert keys is not None  # or a problem would have been raised
     problem = _problem(keys, parts, units, years, file, findings)
-    warn_of_slips(keys, parts.rows, parts.load.parts, problem, file, findings)
+    warn_of_slips(keys, parts.rows, parts.load.parts, files.headers, problem, file, findings)
     warn_of_misleading(keys, parts.rows, parts.load, problem, file, findings)
     warn_of_idle_keys(parts.rows, problem, file, findings)
     profiles.warn_of_unused(file)
     name = keys.name or (path.resolve().parent.name if path.name == "case.toml" else path.stem)
     clock = parts.load.series.clock if parts.load.series else None
-    return Case(
-        name, path, problem, _inputs(keys, parts), files.digests, tuple(grouped(findings.notes)), clock
-    )
+    notes = tuple(grouped(findings.notes))
+    return Case(name, path, problem, _inputs(keys, parts), files.digests, notes, clock, tuple(files.headers))
 
 
 def _read_parts(
@@ -145,7 +159,7 @@ def _named_profiles(data: Mapping[str, Any]) -> dict[str, ProfileKeys | None]:
     """The [profiles] of a case that has a fault somewhere, with None for each that is faulty itself."""
     named = data.get("profiles")
     entries = named.items() if isinstance(named, Mapping) else ()
-    return {name: validate(ProfileKeys, keys, "", Findings()) for name, keys in entries}
+    return {str(name): validate(ProfileKeys, keys, "", Findings()) for name, keys in entries}
 
 
 def _one_spelling(parts: _Parts, keys: CaseKeys | None) -> list[tuple[str, Row]]:

@@ -61,8 +61,8 @@ def _check_firm_rows(rows: Sequence[Row], file: str, findings: Findings) -> None
             findings.warn(
                 file,
                 f"{'storage' if nature == 'store' else nature} with no {needs} counts as firm, at nameplate "
-                f"day and night, which understates the risk: {_named(firm)}; give each its {needs}, or "
-                "leave it out",
+                f"day and night, which understates the risk: {_named(firm)}; give each its {needs}"
+                f"{' or storage_mwh' * (nature == 'store')}, or leave it out",
             )
     scaled = [row for row in rows if row.profile and (row.outage_rate or row.derated_rate)]
     if scaled := [row for row in scaled if not is_renewable(row)[0]]:
@@ -85,7 +85,7 @@ def _check_renewables(keys: CaseKeys, rows: Sequence[Row], file: str, findings: 
             )
 
 
-def _running_cost(unit: Unit, year: Year) -> float | None:
+def running_cost(unit: Unit, year: Year) -> float | None:
     cost = year.variable_cost_per_mwh.get(unit.name, unit.variable_cost_per_mwh)
     return None if cost is None else cost + year.carbon_price_per_t * unit.emission_t_per_mwh
 
@@ -94,7 +94,7 @@ def _check_dear_profiles(problem: Problem, file: str, findings: Findings) -> Non
     """A profile is must-take, even in hours when a cheaper unit stands idle."""
     dear: dict[str, None] = {}
     for year in dict.fromkeys((0, len(problem.years) - 1)):
-        priced = [(unit, _running_cost(unit, problem.years[year]) or 0) for unit in problem.units]
+        priced = [(unit, running_cost(unit, problem.years[year]) or 0) for unit in problem.units]
         for unit, cost in priced:
             if unit.profile is not None and cost > 0:
                 load_mw = problem.years[year].load.chronological_mw("a profile")
@@ -114,7 +114,7 @@ def _cheaper_mw(problem: Problem, year: Year, cost: float) -> float:
     """The dispatchable capacity that runs for less. Where there is no fleet, any amount may be built."""
 
     def is_cheaper(unit: Unit) -> bool:
-        own = _running_cost(unit, year)
+        own = running_cost(unit, year)
         return unit.dispatchable and own is not None and own < cost
 
     fleet = [plant.unit for plant in problem.plants if plant.serves(year.year) and plant.unit.dispatchable]

@@ -1,16 +1,21 @@
 """What `firmplan check` says about a case."""
 
+import re
+from statistics import fmean
 from typing import Any
 
 import planner
 from planner import Candidate, PlanningError, Plant, Problem
 from reliability import Unit
 from scenarios.cases.loader import Case
+from scenarios.cases.misleading import running_cost
 from scenarios.outputs.results.rows import flat
 from scenarios.spelling import listed
 
 HEADINGS = {
     "years": "Years",
+    "fleet": "The fleet, in the first year",
+    "columns": "The columns that were read",
     "areas": "Areas, in the first year",
     "ties": "Ties",
     "candidates": "Candidates",
@@ -54,7 +59,12 @@ def case_overview(case: Case) -> dict[str, Any]:
         for year in problem.years
     ]
     shown = ("name", "capacity_mw", "forced_outage_rate", "first_year", "max_units", "max_units_per_year")
-    candidates = [{column: row.get(column) for column in shown} for row in case.inputs["candidates"]]
+    money = ("capital_cost_per_kw", "lifetime_years", "fixed_cost_per_kw_year", "storage_hours")
+    candidates = [
+        {column: row.get(column) for column in (*shown, *money)}
+        | {"variable_cost_per_mwh": running_cost(candidate.unit, problem.years[0])}
+        for row, candidate in zip(case.inputs["candidates"], problem.candidates, strict=True)
+    ]
     if len(problem.area_names) > 1:
         for row, candidate in zip(candidates, problem.candidates, strict=True):
             row["area"] = " to ".join(filter(None, (candidate.unit.area, candidate.unit.to_area)))
@@ -66,12 +76,47 @@ def case_overview(case: Case) -> dict[str, Any]:
     return {
         "summary": summary,
         "years": rows,
+        "fleet": _fleet(problem),
+        "columns": [
+            {"table": re.split(r"[/\\]", header.name)[-1], "column": name, "read_from": ", ".join(labels)}
+            for header in case._headers
+            for name, labels in header.read.items()
+        ],
         "candidates": candidates,
         "areas": _areas(case),
         "ties": [_tie(plant) for plant in problem.plants if plant.unit.is_tie],
         "conditions": _conditions(problem),
         "can_run": can_run,
     }
+
+
+def _fleet(problem: Problem) -> list[dict[str, Any]]:
+    """By fuel and by how it runs. Rates and costs are means by capacity; costs include fuel and carbon."""
+    first = problem.years[0]
+    groups: dict[tuple[str, str], list[Unit]] = {}
+    for unit in (plant.unit for plant in problem.plants if plant.serves(first.year)):
+        if unit.count and not unit.is_tie:
+            kinds = {"profile": unit.profile is not None, "store": unit.storage, "limited": unit.energy_limit}
+            kind = next((name for name, applies in kinds.items() if applies), "firm")
+            groups.setdefault((unit.fuel or "(none)", kind), []).append(unit)
+    rows = []
+    for (fuel, kind), units in groups.items():
+        mw = [unit.capacity_mw * unit.count for unit in units]
+        costs = [cost for unit in units if (cost := running_cost(unit, first)) is not None]
+        hours = [unit.storage.hours for unit in units if unit.storage]
+        rows.append(
+            {
+                "fuel": fuel,
+                "runs_as": kind,
+                "count": sum(unit.count for unit in units),
+                "existing_mw": sum(mw),
+                "largest_mw": max(unit.capacity_mw for unit in units),
+                "forced_outage_rate": fmean([unit.forced_outage_rate for unit in units], mw),
+                "variable_cost_per_mwh": fmean(costs, mw) if len(costs) == len(units) else None,
+                "storage_hours": fmean(hours, mw) if hours else None,
+            }
+        )
+    return sorted(rows, key=lambda row: -row["existing_mw"])
 
 
 def _criteria_text(criteria: dict[str, Any]) -> str:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Union
 
 from pydantic import Field
 
@@ -13,10 +13,14 @@ from planner import Plant, Problem
 from scenarios import limits
 from scenarios.cases.fields import Section, Text, Whole, YearNumber, key, validate
 from scenarios.cases.loader import Case
+from scenarios.cases.objects import Objects, is_pandas, wrong_kind
 from scenarios.cases.tables import TableKind, read_table
 from scenarios.errors import Findings
 from scenarios.reading.files import Files
 from scenarios.spelling import suggestion
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class PlanRow(Section):
@@ -35,19 +39,25 @@ _PLAN = TableKind("", PlanRow, limits.YEARS * limits.CANDIDATES)
 
 
 Plan = dict[int, dict[str, int]]
-PlanSource = str | os.PathLike[str] | Mapping[int, Mapping[str, int]]
+PlanSource = Union[str, os.PathLike[str], Mapping[int, Mapping[str, int]], "pd.DataFrame"]
 
 
 def with_plan(case: Case, source: PlanSource) -> tuple[Case, Plan]:
-    """A plan from a file or a mapping, checked; and the case with that file and its notes among its own."""
-    files = Files([Path()], Findings(), **case.inputs["files"])
-    if not isinstance(source, Mapping):
-        plan = read_plan(os.fspath(source), case.problem, files)
+    """A plan from a table or a mapping, checked; and the case with that table and its notes among its own."""
+    objects = Objects()
+    files = Files([Path()], Findings(), frames=objects.frames, **case.inputs["files"])
+    if not (isinstance(source, str | os.PathLike | Mapping) or is_pandas(source)):
+        raise wrong_kind("plan", source, 'a path, {year: {name: units}} or a result\'s tables["plan"]')
+    given = objects.plain(source, ["plan"], "plan")
+    if isinstance(given, str):
+        plan = read_plan(given, case.problem, files)
         return replace(
             case, files=case.files | files.digests, notes=(*case.notes, *files.findings.notes)
         ), plan
     rows = []
-    for year, changes in source.items():
+    for year, changes in given.items():
+        if not isinstance(changes, Mapping):
+            raise wrong_kind(f"the plan for {year}", changes, "a mapping of names to units")
         for name, units in changes.items():
             place = f"the plan for {name} in {year}"
             if row := validate(

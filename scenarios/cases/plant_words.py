@@ -1,6 +1,7 @@
 """What kind of plant a row's words say that it is."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from typing import Literal
 
@@ -9,7 +10,7 @@ from scenarios.cases.rows import Row
 Nature = Literal["solar", "wind", "store", "renewable", "thermal", "contract"]
 # In order: pumped hydro is a store, gas with carbon storage is not, and biogas is not gas.
 _WORDS: tuple[tuple[Nature, str], ...] = (
-    ("store", r"pump\w*|batter\w*|bess|psh|phs|caes|flywheel"),
+    ("store", r"pump\w*|pomp\w+|bombe\w+|batt?er\w*|akkum?\w*|bess|psh|phs|caes|flywheel|li.?ion|lithium\w*"),
     ("renewable", r"bio\w*|landfill|sewage|wood\w*|bagasse|geotherm\w*|csp|concentrat\w*"),
     (
         "thermal",
@@ -20,11 +21,17 @@ _WORDS: tuple[tuple[Nature, str], ...] = (
         "contract",
         r"imports?|interconnect\w*|tie|link|hvdc|purchases?|contract|market|demand|dr|dsr|interruptible",
     ),
-    ("solar", r"\w*solar\w*|\w*pv|photovolt\w*|sun|solaire"),
-    ("wind", r"\w*wind|wind(farm|park|power|energie|kraft)|o(n|ff)shore|[eé][oó]li\w+"),
+    (
+        "solar",
+        r"\w*solar\w*|\w*pv|(ph|f)oto[vw]olt\w*|u?fv|sun|solaire|sol(kraft|energi|cell\w*)?|sonne\w*|zon(ne\w*)?|s[lł][ou]n\w+|aurinko\w*|gunes|surya|солн\w+|сэс|\w*(太阳|太陽|光伏|태양)\w*",
+    ),
+    (
+        "wind",
+        r"\w*[wv]ind|[wv]ind(farm|park|power|energie?|kraft)|wnd|o(n|ff)shore|eol(i\w+)?|vi?ento|wiatr\w*|vetr\w+|tuuli\w*|ruzgar|ветр\w+|вэс|\w*([风風][电電力能]|풍력)\w*",
+    ),
     ("renewable", r"hydro(electric\w*|power)?|hydraul\w*|hidr\w+|\w*wasser\w*|water|ror|river|reservoir|dam"),
     ("renewable", r"tidal|wave|marine|renewables?|vre|res"),
-    ("store", r"storage|store|\w*speicher"),
+    ("store", r"storage|store|\w*speicher|stockage|a[lr]ma[cz]en\w+|accumul\w+|magazyn\w*|\w*(储能|蓄電)\w*"),
 )
 _PATTERNS = [(nature, re.compile(rf"(?<![^\W\d_])(?:{words})(?![^\W\d_])")) for nature, words in _WORDS]
 
@@ -41,6 +48,7 @@ def nature_of(row: Row) -> Nature | None:
 @lru_cache(maxsize=8192)
 def nature_in(text: str) -> Nature | None:
     words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text).casefold().replace("solar thermal", "csp")
+    words = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", words)))
     return next((nature for nature, pattern in _PATTERNS if pattern.search(words)), None)
 
 

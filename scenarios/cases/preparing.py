@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from scenarios.cases.directions import as_ties
 from scenarios.cases.service import read_service
 from scenarios.cases.sources import TableKeys
 from scenarios.errors import Findings
@@ -21,11 +22,17 @@ PER_MW_YEAR = (
     "if it is a cost per MW and year, as in PyPSA, give it as annuity_per_kw_year, divided by 1000; "
     "in a table file, map it with columns.annuity_per_kw_year and scale.annuity_per_kw_year = 0.001"
 )
-_STORAGE = ("storage_hours", "round_trip_efficiency")
-_KIND = re.compile(r"(^|_)(type|tech|technology|carrier|category|fuel|fueltype|energy_source|resource)(_|$)")
+_STORAGE = ("storage_hours", "storage_mwh", "round_trip_efficiency")
+_SHARED = ("capacity_mw", "derated_mw", "reverse_mw", "storage_mwh", "energy_limit_mwh")
+_KIND = re.compile(
+    r"(^|_)(type|tech|technology|carrier|category|fuel|fueltype|energy_source|resource|tipo|typ|fonte|fuente|tecnolog\w+|technolog\w+|energieträger|filière)(_|$)"
+)
 
 
-def prepare(table: Table, keys: TableKeys, is_fleet: bool, findings: Findings) -> list[Record]:
+def prepare(
+    table: Table, keys: TableKeys, key: str, forms: dict[str, str], findings: Findings
+) -> list[Record]:
+    """`key` is where the case names the table."""
     header, records = table.header, table.records
     used = {header.locate(name, "defaults_by or set_by") for name in (*keys.defaults_by, *keys.set_by)}
     unused = [i for i in header.unused if i not in used]
@@ -40,19 +47,52 @@ def prepare(table: Table, keys: TableKeys, is_fleet: bool, findings: Findings) -
     ]
     defaults = _by_value(header, records, "defaults_by", keys.defaults_by, findings)
     settings = _by_value(header, records, "set_by", keys.set_by, findings)
-    stated = [replace(r, values=r.values | own) for r, own in zip(records, settings, strict=True)]
+    stated = [
+        replace(r, values=overlaid(r.values, own, forms)) for r, own in zip(records, settings, strict=True)
+    ]
     in_service: Sequence[Record | None] = stated
-    if is_fleet:
+    if key == "units":
         in_service, read = read_service(header, stated, findings)
         unused = [i for i in unused if i not in read]
     _doubt_bare_capital_cost(header, keys, findings)
     tell_of_unused(header, unused, findings)
     records = [
-        replace(record, values=keys.defaults | own | record.values)
+        replace(record, values=_filled(record.values, overlaid(keys.defaults, own, forms), table, forms))
         for record, own in zip(in_service, defaults, strict=True)
         if record is not None
     ]
-    return _numbered(records, header.name, findings) if keys.number_repeats else records
+    if key == "ties":
+        records = as_ties(header, records, keys.directed, findings)
+    is_unnamed = key == "ties" and header.position("name") is None
+    return _numbered(records, header.name, findings) if keys.number_repeats or is_unnamed else records
+
+
+def overlaid(values: Mapping[str, Any], over: Mapping[str, Any], forms: Mapping[str, str]) -> dict[str, Any]:
+    """The values with others over them. One that is given in any of its `forms` replaces it in all."""
+    replaced = {forms.get(name, name) for name in over}
+    return {name: value for name, value in values.items() if forms.get(name, name) not in replaced} | dict(
+        over
+    )
+
+
+def _filled(
+    own: dict[str, Any], defaults: dict[str, Any], table: Table, forms: dict[str, str]
+) -> dict[str, Any]:
+    """A record's values for one unit, with the defaults that it has a use for."""
+    values = overlaid(defaults, own, forms)
+    if values.get("thermal_efficiency") or values.get("heat_rate_btu_per_kwh"):
+        of_fuel = table.fuels.get(str(values.get("fuel", "")).casefold(), {})
+        values = overlaid(overlaid(defaults, of_fuel, forms), own, forms)
+    is_store = any(values.get(name) for name in ("storage_hours", "storage_mwh"))
+    # In a table of every kind of plant, a default efficiency is for those that the file makes stores.
+    if not is_store and "round_trip_efficiency" not in own and table.header.read.keys() & set(_STORAGE[:2]):
+        values.pop("round_trip_efficiency", None)
+    count = values.get("count")
+    if table.header.is_total and isinstance(count, int | float) and count > 0:
+        for name in _SHARED:
+            if isinstance(value := own.get(name), float | list):
+                values[name] = [part / count for part in value] if isinstance(value, list) else value / count
+    return values
 
 
 def _doubt_bare_capital_cost(header: Header, keys: TableKeys, findings: Findings) -> None:
@@ -71,8 +111,7 @@ def _without_idle_zeros(values: dict[str, Any]) -> dict[str, Any]:
     """A table of every kind of plant writes 0 where a column does not apply."""
     rates = ("forced_outage_rate", "failure_rate_per_day", "outage_rate_by_month")
     idle = set() if any(map(values.get, rates)) else {"mttr_hours"}
-    if not values.get("storage_hours"):
-        idle |= set() if values.get("round_trip_efficiency") else set(_STORAGE)
+    idle |= {"thermal_efficiency", "storage_mwh", *(() if any(map(values.get, _STORAGE)) else _STORAGE)}
     return {name: value for name, value in values.items() if value != 0 or name not in idle}
 
 

@@ -25,11 +25,41 @@ from scenarios.reading.headers import POWER, SHARE
 
 _TONNES_PER_POUND = 0.45359237e-3
 _PER_DAY = {"per_day": 1.0, "per_year": 1 / 365, "per_hour": 24.0, "per_hours": 24.0}
+_MMBTU_PER_MWH = 3.412141633
+_MMBTU_PER_GJ = _MMBTU_PER_MWH / 3.6
+_MMBTU = {  # in one of each measure of heat
+    "mmbtu": 1.0,
+    "btu": 1e-6,
+    "therm": 0.1,
+    **{f"{prefix}j": _MMBTU_PER_GJ * gj for prefix, gj in (("g", 1), ("m", 1e-3), ("k", 1e-6), ("t", 1e3))},
+    **{f"{prefix}cal": _MMBTU_PER_GJ * 4.1868 * gcal for prefix, gcal in (("g", 1), ("k", 1e-6))},
+    **{
+        f"{unit}{th}": _MMBTU_PER_MWH * mwh for unit, mwh in (("mwh", 1), ("kwh", 1e-3)) for th in ("", "_th")
+    },
+}
+_HEAT_RATES = {
+    f"{heat}_per_{output}": float(f"{1e6 * mmbtu / kwh:.15g}")
+    for heat, mmbtu in _MMBTU.items()
+    for output, kwh in (("kwh", 1), ("mwh", 1e3))
+}
+_PER_HEAT = {"per_mbtu": 1.0} | {f"per_{heat}": 1 / mmbtu for heat, mmbtu in _MMBTU.items()}
+_TONNES = {"t": 1.0, "kg": 1e-3, "g": 1e-6, "lb": _TONNES_PER_POUND, "lbs": _TONNES_PER_POUND}
+_EMISSION_RATES = {
+    f"{mass}_per_{output}": t / mwh
+    for mass, t in _TONNES.items()
+    for output, mwh in (("mwh", 1), ("kwh", 1e-3))
+}
+_CARBON_CONTENTS = {
+    f"{mass}_{heat}": t * scale
+    for mass, t in _TONNES.items()
+    for heat, scale in _PER_HEAT.items()
+    if not heat.endswith("wh")  # those are of the output
+}
 PER_KW = {"per_kw": 1, "kw": 1, "per_mw": 1e-3}
 PER_KW_YEAR = {
     f"per_{unit}_{year}": scale
     for unit, scale in (("kw", 1.0), ("mw", 1e-3))
-    for year in ("year", "per_year", "a")
+    for year in ("year", "per_year", "a", "per_a", "y", "per_y")
 }
 
 
@@ -69,8 +99,14 @@ class Row(Checked):
         0,
         "yearly cost per kW in service",
         ("fixed_cost", "fixed_o_m", "fixed_om", "fom"),
-        PER_KW_YEAR | {"per_kw_month": 12, "per_kw": 1},
+        PER_KW_YEAR | {"per_kw_month": 12, "per_kw": 1, "per_mw": 1e-3},
         likely=r"fix.*(cost|o&m|om)",
+    )
+    fixed_cost_share: Share | None = key(
+        None,
+        "in place of that: a yearly share of `capital_cost_per_kw`",
+        units=SHARE | {"percent_per_year": 0.01, "percent_per_a": 0.01},
+        form_of="fixed_cost_per_kw_year",
     )
     fuel: Text = key("", "a label for capacity shares, prices and charts", ("fuel_type",), kind="text")
     first_year: YearNumber | None = key(
@@ -84,7 +120,7 @@ class Row(Checked):
         None,
         "mean time to repair, hours",
         ("mttr", "mean_time_to_repair", "repair_time"),
-        {"hours": 1, "days": 24},
+        {"hours": 1, "days": 24, "minutes": 1 / 60},
     )
     failure_rate_per_day: Amount | None = key(
         None, "with the repair rate, gives the outage rate and the repair time", ("failure_rate",), _PER_DAY
@@ -98,21 +134,34 @@ class Row(Checked):
     derated_rate: Share | None = key(
         None, "the chance of that partial outage", ("derated_probability",), SHARE
     )
-    heat_rate_btu_per_kwh: Amount | None = key(
-        None, "fuel burnt, Btu per kWh", ("heat_rate",), {"btu_per_kwh": 1, "mmbtu_per_mwh": 1e3}
+    heat_rate_btu_per_kwh: Amount | None = key(None, "fuel burnt, Btu per kWh", ("heat_rate",), _HEAT_RATES)
+    thermal_efficiency: Annotated[Share, Field(gt=0)] | None = key(
+        None,
+        "in place of the heat rate: output per fuel burnt",
+        ("efficiency", "electrical_efficiency", "net_efficiency"),
+        SHARE | {"per_unit": 1},
+        form_of="heat_rate_btu_per_kwh",
+        beside="fuel_price_per_mmbtu",
     )
     fuel_price_per_mmbtu: Amount | None = key(
         None,
         "this row's fuel price per million Btu; else that of its fuel in `economics`",
         ("fuel_price",),
-        {"per_mmbtu": 1, "per_mbtu": 1},
+        _PER_HEAT,
+        likely=r"fuel.?(cost|price).*(gj|btu|wh.?th|therm|cal)",
     )
     emission_t_per_mwh: Signed = key(
         0,
         "tonnes of CO2 per MWh; negative for removal",
         ("emission", "emissions", "emission_rate", "emission_factor"),
-        {"t_per_mwh": 1, "kg_per_mwh": 1e-3, "g_per_kwh": 1e-3, "lb_per_mwh": _TONNES_PER_POUND},
+        _EMISSION_RATES,
         likely=r"co2|co₂|carbon",
+    )
+    emission_t_per_mmbtu: Signed | None = key(
+        None,
+        "in place of that: tonnes per million Btu burnt",
+        units=_CARBON_CONTENTS,
+        form_of="emission_t_per_mwh",
     )
     renewable: bool | None = key(
         None,
@@ -131,8 +180,16 @@ class Row(Checked):
         ("storage", "storage_duration"),
         {"hours": 1},
     )
+    storage_mwh: Positive | None = key(
+        None,
+        "in place of `storage_hours`: the output that one unit holds, MWh",
+        ("energy_capacity", "storage_capacity", "nameplate_energy_capacity"),
+        {"mwh": 1, "kwh": 1e-3, "gwh": 1e3},
+        form_of="storage_hours",
+        beside="round_trip_efficiency",
+    )
     round_trip_efficiency: Annotated[Share, Field(gt=0)] | None = key(
-        None, "a store's output per MWh charged; required with `storage_hours`", ("rte",), SHARE
+        None, "a store's output per MWh charged; required of every store", ("rte",), SHARE
     )
     energy_limit_mwh: Several[Amount] | None = key(
         None,
@@ -201,6 +258,22 @@ class Row(Checked):
     def is_tie(self) -> bool:
         return False
 
+    def _derived(self) -> dict[str, float | None]:
+        burns = self.thermal_efficiency and not (self.profile or self.storage_hours or self.storage_mwh)
+        heat_rate = 1000 * _MMBTU_PER_MWH / (self.thermal_efficiency or 1) if burns else None
+        mmbtu_per_mwh = (heat_rate or self.heat_rate_btu_per_kwh or 0) / 1000
+        content, share = self.emission_t_per_mmbtu, self.fixed_cost_share
+        return {
+            "heat_rate_btu_per_kwh": heat_rate,
+            "emission_t_per_mwh": None if content is None else content * mmbtu_per_mwh,
+            "storage_hours": self.storage_mwh and self.storage_mwh / self.capacity_mw,
+            "fixed_cost_per_kw_year": None if share is None else share * (self._capital_per_kw or 0),
+        }
+
+    @property
+    def _capital_per_kw(self) -> float | None:
+        return self.capital_cost_per_kw
+
     def _faults(self) -> list[Fault]:
         rate, failure, derated = self.forced_outage_rate, self.failure_rate_per_day, self.derated_mw
         implied = self.outage_rate
@@ -249,7 +322,7 @@ class Row(Checked):
             (len(kinds) > 1, f"{' and '.join(kinds)} exclude each other; keep one"),
             (
                 (self.storage_hours is None) != (self.round_trip_efficiency is None),
-                "storage_hours and round_trip_efficiency go together; give both",
+                "storage_hours and round_trip_efficiency go together; give both (or storage_mwh)",
             ),
             (
                 self.energy_probabilities and not self.energy_limit_mwh,
@@ -262,7 +335,15 @@ class Row(Checked):
             ),
             (
                 self.fuel_price_per_mmbtu and self.heat_rate_btu_per_kwh is None,
-                "fuel_price_per_mmbtu needs heat_rate_btu_per_kwh; give it",
+                "fuel_price_per_mmbtu needs heat_rate_btu_per_kwh or thermal_efficiency; give one",
+            ),
+            (
+                self.emission_t_per_mmbtu and self.heat_rate_btu_per_kwh is None,
+                "emission_t_per_mmbtu needs heat_rate_btu_per_kwh or thermal_efficiency; give one",
+            ),
+            (
+                self.fixed_cost_share and self.capital_cost_per_kw is None,
+                "fixed_cost_share needs capital_cost_per_kw; give it",
             ),
         ]
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Literal
 
 from scenarios.errors import Findings, shown
-from scenarios.reading.cells import cell_at, has_no_value
+from scenarios.reading.cells import cell_at, has_no_value, is_error
 from scenarios.reading.columns import Header
 from scenarios.reading.headers import normalise, text_of
 from scenarios.reading.records import Record, year_of_service
@@ -29,7 +29,7 @@ _YEAR_HEADERS = {
 }
 _NOT_A_DATE = re.compile(r"cost|price|fee|capacity|(^|_)([kmg]wh?|per|hours?|hr|earliest|from)(_|$)")
 _PLAUSIBLE_YEARS = range(1870, 2200)
-_STATUS_HEADER = re.compile(r"status|statut|estado|zustand")
+_STATUS_HEADER = re.compile(r"status|statut|zustand")
 _YES_IS_RUNNING = re.compile(
     r"(is_)?(active|service|inservice|operating|operational|online|available|enabled)"
 )
@@ -37,11 +37,11 @@ _YES_IS_SHUT = re.compile(r"(is_)?(retired|decommissioned|closed|shut_?down|moth
 _STATUSES: dict[Status, re.Pattern[str]] = {
     "idle": re.compile(
         r"mothball|cancel|shelved|abandon|withdrawn|suspend|postpon|inactive|idle|dormant|out_of_(service|operation)"
-        r"|(not|non)_?(service|operat)|offline|cold_(reserve|standby)|ausser_betrieb|vorläufig|^(os|cn|ip)$"
+        r"|(not|non)_?(service|operat)|offline|cold_(reserve|standby)|ausser_betrieb|fuera_de|vorläufig|^(os|cn|ip)$"
     ),
     # A plant that is only due to close still runs.
     "running": re.compile(
-        r"^(op_)?(operat|running|active|existing|online|commissioned|installed|service|betrieb|en_service|op$|on$)"
+        r"^(op_|e[nm]_)?(opera[tcç]|running|ac?tiv[eoa]|servicio|existing|online|commissioned|installed|service|betrieb|en_service|op$|on$)"
         r"|retiring|(planned|announced|scheduled|to_be)_(for_)?(retire|clos|shut|decommis)"
     ),
     "shut": re.compile(
@@ -93,7 +93,12 @@ def _years_in(
             "or list it under ignore",
         )
     for record, cell, year in zip(records, cells, years, strict=True):
-        if year is None and not has_no_value(cell) and text_of(cell) != "0" and name not in record.values:
+        if (
+            year is None
+            and (is_error(cell) or not has_no_value(cell))
+            and text_of(cell) != "0"
+            and name not in record.values
+        ):
             findings.warn(record.place, f"{shown(cell)} under {label} is no year, so the row has no {name}")
     return years
 
@@ -118,6 +123,8 @@ def _statuses_in(label: str, index: int, records: Sequence[Record]) -> list[Stat
     words = {text: normalise(text) for text in set(texts)}
     says_status = bool(_STATUS_HEADER.search(name))
     given = set(words.values()) - {""}
+    if "estado" in name:  # a status, or a state of Brazil or Mexico
+        says_status = any(_status(word, False) != "unknown" for word in given)
     if given and given <= _YES | _NO:
         if not (says_status or _YES_IS_RUNNING.fullmatch(name) or _YES_IS_SHUT.fullmatch(name)):
             return []

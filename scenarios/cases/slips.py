@@ -1,5 +1,6 @@
 """Warnings for input that is valid but probably not what was meant."""
 
+import re
 from collections.abc import Sequence
 from statistics import median
 
@@ -7,25 +8,37 @@ from planner import Problem
 from scenarios.cases.demand import Demand
 from scenarios.cases.fleet_rows import UnitRow
 from scenarios.cases.keys import CaseKeys
+from scenarios.cases.plant_words import nature_of
 from scenarios.cases.preparing import PER_MW_YEAR
 from scenarios.cases.rows import Row
-from scenarios.errors import Findings
+from scenarios.errors import Findings, shown
+from scenarios.reading.columns import Header
 
 _LARGEST_UNIT_MW = 2000
 _LEAST_ANNUITY_PER_MW = 15_000  # and above the overnight cost of any kW, in dollars or euros
 _LARGEST_ANNUITY_PER_KW = 3000
+_LEAST_CAPITAL_PER_KW = 15
+_LEAST_FUEL_COST = 8  # per MWh, of gas or oil
+_LEAST_HEAT_RATE = 3400
+_LONGEST_BATTERY_HOURS = 150
+_MOST_PEAKS = 5  # a nation's solar may be some times its peak
+_AMPLE = 2  # times the peak
+_BURNT = re.compile(r"(?i)^(natural.?)?gas$|^l?ng$|oil\b|diesel")
+_BATTERY = re.compile(r"(?i)batt?er|bess|li.?ion")
 
 
 def warn_of_slips(
     keys: CaseKeys,
     rows: Sequence[tuple[str, Row]],
     demands: Sequence[Demand],
+    headers: Sequence[Header],
     problem: Problem,
     file: str,
     findings: Findings,
 ) -> None:
-    _check_rows(keys, rows, findings)
     peak, first = problem.years[0].load.peak_mw, problem.years[0]
+    _check_rows(keys, rows, peak, tuple(header.name for header in headers), findings)
+    _check_counts(headers, peak, findings)
     installed = problem.existing_mw(first.year)
     costs = [
         first.variable_cost_per_mwh.get(unit.name, unit.variable_cost_per_mwh or 0.0)
@@ -88,18 +101,45 @@ def warn_of_slips(
         )
 
 
-def _check_rows(keys: CaseKeys, rows: Sequence[tuple[str, Row]], findings: Findings) -> None:
+def _check_counts(headers: Sequence[Header], peak_mw: float, findings: Findings) -> None:
+    """A fleet that suits the peak only without its counts has them in its capacities already."""
+    for header in headers:
+        once, counted = header.doubted_mw or (0, 0)
+        if 0.8 < once / peak_mw < _AMPLE < counted / peak_mw and counted > 1.5 * once:
+            findings.warn(
+                header.name,
+                f"with {shown(next(iter(header.read['count'])))} as the count, it has {counted:,.0f} MW for "
+                f"a peak of {peak_mw:,.0f}, and without it {once:,.0f}; if a capacity is that of all its "
+                'row\'s units, set capacity_is = "total", and if not, "unit"',
+            )
+
+
+def _check_rows(
+    keys: CaseKeys,
+    rows: Sequence[tuple[str, Row]],
+    peak_mw: float,
+    tables: tuple[str, ...],
+    findings: Findings,
+) -> None:
     costs = [row.variable_cost_per_mwh for _, row in rows if row.variable_cost_per_mwh]
     usual, dearest = median(costs or [0.0]), max(costs, default=0.0)
     has_scale = bool(costs) or keys.currency.upper() in ("", "USD", "EUR", "GBP")
+    unburnt = keys.economics.fuel_price_per_mmbtu.keys() - {
+        r.fuel for _, r in rows if r.heat_rate_btu_per_kwh
+    }
     for place, row in rows:
         cost = row.variable_cost_per_mwh or 0.0
         capital = row.capital_cost_per_kw or 0.0
         priced = row.fuel_price_per_mmbtu is not None or row.fuel in keys.economics.fuel_price_per_mmbtu
+        heat_rate, nature = row.heat_rate_btu_per_kwh or 0.0, nature_of(row)
+        can_fail = row.outage_rate and not row.profile
+        is_kw = row.capacity_mw > 10_000 and (can_fail or row.capacity_mw > _MOST_PEAKS * peak_mw)
+        # A figure typed into the case may be a round one for a trial, but one from a table has lost its unit.
+        is_money_read = has_scale and place.startswith(tables)
         for likely, message in (
-            (row.capacity_mw > 10_000, f"capacity_mw is {row.capacity_mw:g}; is that kW? Give it in MW"),
+            (is_kw, f"capacity_mw is {row.capacity_mw:g}; is that kW? Give it in MW"),
             (
-                0 < cost < min(0.4, usual / 100),
+                0 < cost < min(0.4, usual / 100) and not (row.profile or heat_rate),
                 f"variable_cost_per_mwh is {cost:g}; is that per kWh? Give it per MWh",
             ),
             (
@@ -111,10 +151,7 @@ def _check_rows(keys: CaseKeys, rows: Sequence[tuple[str, Row]], findings: Findi
                 f"capital_cost_per_kw is {capital:g}, far above any plant's; {PER_MW_YEAR}",
             ),
             (
-                row.capacity_mw > _LARGEST_UNIT_MW
-                and row.outage_rate
-                and isinstance(row, UnitRow)
-                and not row.profile,
+                row.capacity_mw > _LARGEST_UNIT_MW and can_fail and isinstance(row, UnitRow),
                 f"{row.capacity_mw:g} MW fail as one unit; if this is a whole station, give count or "
                 "max_unit_mw",
             ),
@@ -132,12 +169,34 @@ def _check_rows(keys: CaseKeys, rows: Sequence[tuple[str, Row]], findings: Findi
                 f"emission_t_per_mwh is {row.emission_t_per_mwh:g}; is that kg? Give tonnes",
             ),
             (
-                row.heat_rate_btu_per_kwh and not priced,
+                is_money_read and 0 < capital < _LEAST_CAPITAL_PER_KW and not row.is_tie,
+                f"capital_cost_per_kw is {capital:g}, far below any plant's; is it in millions per MW?",
+            ),
+            (
+                is_money_read and 0 < cost < _LEAST_FUEL_COST and not heat_rate and _BURNT.search(row.fuel),
+                f"variable_cost_per_mwh is {cost:g}, which would not buy its fuel; if that is left out, "
+                "give a heat rate and a fuel price",
+            ),
+            (
+                row.fuel in unburnt,
+                "the price of its fuel is not used; give heat_rate_btu_per_kwh, or map thermal_efficiency",
+            ),
+            (
+                (row.storage_hours or 0) > _LONGEST_BATTERY_HOURS
+                and _BATTERY.search(f"{row.name} {row.fuel} {row.kind}"),
+                f"storage_hours is {row.storage_hours or 0:g}, far above any battery's; if that is MWh, "
+                "give it as storage_mwh",
+            ),
+            (
+                heat_rate
+                and not priced
+                and not (row.thermal_efficiency and nature in ("renewable", "wind", "solar")),
                 "heat_rate_btu_per_kwh is not used, as its fuel has no price",
             ),
             (
-                0 < (row.heat_rate_btu_per_kwh or 0) < 100,
-                "heat_rate_btu_per_kwh is very low; is it MMBtu per MWh?",
+                0 < heat_rate < (_LEAST_HEAT_RATE if priced else 100),
+                f"heat_rate_btu_per_kwh is {heat_rate:g}, an efficiency above 100%; is it MMBtu or GJ per "
+                "MWh, or kcal per kWh? Put the unit in its header",
             ),
             (row.outage_rate > 0.7, f"forced_outage_rate is {row.outage_rate:g}; is that its availability?"),
             (

@@ -8,12 +8,12 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from scenarios.cases.fields import Amount, Listed, Section, Signed, Text, YearNumber, key
 from scenarios.reading.measures import measure_named
+from scenarios.reading.options import BLANK as BLANK
 from scenarios.reading.options import SeriesOptions, TableOptions
 from scenarios.reading.selection import Filter
 from scenarios.reading.zones import zone_named
 
 ROW_NAME = "{name}"
-BLANK = "?"  # a default that an import leaves for the user to fill in
 
 
 def _as_written(value: object) -> object:
@@ -52,7 +52,10 @@ def _filter(rules: dict[str, list[str]]) -> Filter:
 
 class TableKeys(Section):
     file: str = key(..., "the table file")
-    columns: dict[Text, Value] = key({}, 'the header that holds each column, such as `{ name = "GEN UID" }`')
+    columns: Values = key(
+        {},
+        'the header that holds each column, such as `{ name = "GEN UID" }`, or a list of headers to add up',
+    )
     scale: dict[Text, Signed] = key(
         {}, "by column: what to multiply its cells by, in place of its header's unit"
     )
@@ -68,18 +71,25 @@ class TableKeys(Section):
     )
     set_by: ByValue = key({}, 'the same, but replacing what the file has; `""` empties a cell')
     number_repeats: bool = key(False, "tell rows of the same name apart by (2), (3) and so on")
+    capacity_is: Literal["unit", "total"] | None = key(
+        None, "whether a row's MW and MWh are those of one `unit`, or the `total` that its `count` shares"
+    )
+    directed: bool | None = key(
+        None, "whether two rows of ties that run opposite ways are one link's limits, not two links"
+    )
 
     def options(self) -> TableOptions:
         groups = [
             cells for by in (self.defaults_by, self.set_by) for each in by.values() for cells in each.values()
         ]
         return TableOptions(
-            tuple(self.columns.items()),
+            tuple((name, label) for name, labels in self.columns.items() for label in labels),
             tuple(self.scale.items()),
             tuple(self.ignore),
             _filter(self.keep),
             _filter(self.drop),
             tuple(self.missing),
+            self.capacity_is,
             frozenset(self.defaults).union(*groups),
         )
 
@@ -88,10 +98,13 @@ class SeriesKeys(Section):
     columns: Listed[Text] = key([], 'the columns to add up, or "sum" for all')
     keep: Values = key({}, "by header: the values of the rows to read, in a file with a row for each region")
     sum_by: Text | None = key(None, "in such a file: the header of the regions, whose rows are added up")
+    weather_years: Text | None = key(
+        None, 'for weather years under the same dates: the header that names them, or "columns" for one each'
+    )
     unit: Annotated[Text, AfterValidator(_unit)] | None = key(
         None, 'such as "kW", "10 MW" or "MWh" (in each step), in place of what the header says'
     )
-    years: Listed[YearNumber] = key([], "the calendar years to read")
+    years: Listed[YearNumber] = key([], "the calendar years, or the weather years, to read")
     start: dt.date | None = key(None, "the first day of a file that has no dates, such as 2021-07-01")
     step_minutes: Literal[5, 10, 15, 20, 30, 60, 120, 180, 240, 360] | None = key(
         None, "the step of a file that has no times; 60 by default"
@@ -122,6 +135,7 @@ class SeriesKeys(Section):
             columns=tuple(self.columns),
             keep=_filter(self.keep),
             sum_by=self.sum_by,
+            weather_years=self.weather_years,
             unit=measure_named(self.unit) if self.unit else None,
             years=tuple(self.years),
             start=self.start,

@@ -1,18 +1,20 @@
 """A case's tables, from files or written inline, as validated rows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
 from scenarios.cases.advice import mends_for_rows
-from scenarios.cases.fields import M, columns_of, keys_of, mend_for_unknown, validate
+from scenarios.cases.directions import doubt_typed_ties
+from scenarios.cases.fields import M, Section, columns_of, forms_of, keys_of, mend_for_unknown, validate
 from scenarios.cases.pasting import mended, toml_key, toml_lines
-from scenarios.cases.preparing import prepare
+from scenarios.cases.preparing import overlaid, prepare
 from scenarios.cases.rows import Row
 from scenarios.cases.sources import BLANK, TableKeys
 from scenarios.errors import Findings, InputError, shown
 from scenarios.reading.files import Files
 from scenarios.reading.options import Mend
+from scenarios.reading.parameters import read_parameters
 from scenarios.reading.records import Record, Table, read_records
 from scenarios.reading.sheet import Sheet
 from scenarios.spelling import suggestion
@@ -47,7 +49,7 @@ def read_table(
     for number, entry in enumerate(entries, start=1):
         where = f"{place} row {number}" if entries is source else place
         if not names_a_file(entry):
-            records = _changed([Record(where, dict(entry))], changes)
+            records = _changed([Record(where, dict(entry))], changes, kind.model)
             rows += _validated(records, kind, files.findings)
         else:
             records, found, mends = _from_file(entry, kind, where, files, changes)
@@ -55,6 +57,8 @@ def read_table(
             if mends and kind.key:
                 files.findings.problems.append(_advice(source, entry, mends, kind, where, files))
         names += [str(record.values.get("name")) for record in records]
+    if kind.key == "ties":
+        doubt_typed_ties([Record(place, dict(entry)) for entry in entries], place, files.findings)
     if len(names) > kind.most:
         raise InputError(f"{place}: over the limit of {kind.most:,} rows; merge rows that are alike")
     for name in set(changes) - {"*", *names} if names or before == len(files.findings.problems) else ():
@@ -86,17 +90,20 @@ def _from_file(
     changes: Mapping[str, dict[str, Any]],
 ) -> tuple[list[Record], list[tuple[str, M]], list[Mend]]:
     """The records, the good rows among them, and what would mend the rest."""
+    if _has_blanks(entry, place, files.findings):
+        return [], [], []
     keys = validate(TableKeys, entry, place, files.findings)
     if keys is None or not _names_known_columns(keys, kind, place, files.findings):
         return [], [], []
-    if _has_blanks(keys, place, files.findings):
-        return [], [], []
     how, columns = keys.options(), columns_of(kind.model)
+    if kind.key == "ties":  # a tie can be named by its ends
+        how = replace(how, defaulted=how.defaulted | {"name"})
 
     def from_sheet(sheet: Sheet, column: str | None, findings: Findings) -> Table:
         if column:
             raise InputError(f"{sheet.name}: a table is read whole; remove :{column}")
-        return read_records(sheet, columns, findings, kind.most, how)
+        catalogue = read_parameters(sheet, columns, findings, how)
+        return catalogue or read_records(sheet, columns, findings, kind.most, how)
 
     table = files.read(keys.file, ("table", kind.model, how), from_sheet)
     if table.header.is_refused:
@@ -107,7 +114,12 @@ def _from_file(
             f"the table has no rows, so it gives the case no {kind.key}; fill it in, or remove it from the "
             "case",
         )
-    records = _changed(prepare(table, keys, kind.key == "units", files.findings), changes)
+    if len(table.records) > kind.most:
+        raise InputError(f"{table.header.name}: over the limit of {kind.most:,} rows; choose some with keep")
+    files.headers.append(table.header)
+    records = _changed(
+        prepare(table, keys, kind.key, forms_of(kind.model), files.findings), changes, kind.model
+    )
     rows = _validated(records, kind, files.findings)
     return records, rows, mends_for_rows(table.header, records, kind.model, len(rows) < len(records))
 
@@ -120,29 +132,34 @@ def _names_known_columns(keys: TableKeys, kind: TableKind[M], place: str, findin
     unknown = [(key, name) for key, names in named.items() for name in names if name not in known]
     for key, name in unknown:
         mend = mend_for_unknown(name, kind.model, kind.model)
-        if key == "columns" and keys.columns[name] in known:
-            mend = f"write it the other way round: {keys.columns[name]} = {shown(name)}"
+        if key == "columns" and (other := "".join(keys.columns[name])) in known:
+            mend = f"write it the other way round: {other} = {shown(name)}"
         findings.problem(f"{place}, {key}.{name}", f"unknown column; {mend}")
     return not unknown
 
 
-def _has_blanks(keys: TableKeys, place: str, findings: Findings) -> bool:
-    blanks = [
-        toml_key("defaults_by", header, value, name)
-        for header, groups in keys.defaults_by.items()
-        for value, cells in groups.items()
-        for name, cell in cells.items()
-        if cell == BLANK
-    ]
+def _has_blanks(entry: Mapping[str, Any], place: str, findings: Findings) -> bool:
+    def blanks_in(table: Mapping[str, Any], *path: str) -> Iterator[str]:
+        for name, value in table.items():
+            if isinstance(value, Mapping):
+                yield from blanks_in(value, *path, str(name))
+            elif isinstance(value, str) and value == BLANK:
+                yield toml_key(*path, str(name))
+
+    blanks = list(blanks_in({key: entry.get(key) for key in ("columns", "scale", "defaults", "defaults_by")}))
     for key in blanks:
-        findings.problem(f"{place}, {key}", f'is yet to be filled in; put a number in place of "{BLANK}"')
+        what = "a header" if key.startswith("columns") else "a number"
+        findings.problem(f"{place}, {key}", f'is yet to be filled in; put {what} in place of "{BLANK}"')
     return bool(blanks)
 
 
-def _changed(records: Sequence[Record], changes: Mapping[str, dict[str, Any]]) -> list[Record]:
+def _changed(
+    records: Sequence[Record], changes: Mapping[str, dict[str, Any]], model: type[Section]
+) -> list[Record]:
     changed = []
     for record in records:
-        values = record.values | changes.get("*", {}) | changes.get(str(record.values.get("name")), {})
+        own = changes.get("*", {}) | changes.get(str(record.values.get("name")), {})
+        values = overlaid(record.values, own, forms_of(model))
         changed.append(replace(record, values={k: v for k, v in values.items() if v not in ("", None)}))
     return changed
 
@@ -164,10 +181,11 @@ def _advice(
     source: object, entry: Mapping[str, Any], first: list[Mend], kind: TableKind[M], place: str, files: Files
 ) -> str:
     """The lines that would have the file read as it stands, found by trying them."""
-    mends, trial = list(first), replace(files, findings=Findings(), digests={})
+    mends, trial = list(first), replace(files, findings=Findings(), digests={}, headers=[])
     for _ in range(_ROUNDS_OF_ADVICE):
-        try:
-            more = _from_file(mended(entry, mends), kind, place, trial, {})[2]
+        try:  # a factor that is left to the user does not hide what else is needed
+            tried = [replace(m, value=1) if m.key[0] == "scale" and m.value == BLANK else m for m in mends]
+            more = _from_file(mended(entry, tried), kind, place, trial, {})[2]
         except InputError:
             break
         if not (more := [mend for mend in more if mend not in mends]):

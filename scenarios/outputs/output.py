@@ -1,11 +1,13 @@
 """What the Python functions return."""
 
+import html
 import os
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from scenarios.errors import InputError, shown
 from scenarios.outputs.results.document import Document, json_chunks, read_document
 from scenarios.outputs.results.tables import tables_of
 from scenarios.outputs.saving import save
@@ -13,6 +15,8 @@ from scenarios.outputs.saving import save
 if TYPE_CHECKING:
     import pandas as pd
     from plotly.graph_objects import Figure
+
+_TABLES_SHOWN = 3
 
 
 class Output:
@@ -27,6 +31,25 @@ class Output:
 
     def __repr__(self) -> str:
         return self.answer
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the answer, the main tables and any warnings. The report has the rest."""
+        from scenarios.outputs.paper.paper import paper_of
+
+        paper = paper_of(self.data)
+        main = [
+            view for each in paper.sections if each.in_terminal for view in each.tables if not view.detail
+        ]
+        views = [*([paper.brief.view] if paper.brief.view else []), *main][:_TABLES_SHOWN]
+        notes = [*self.data.get("case", {}).get("notes", []), *self.data.get("notes", [])]
+        cautions = dict.fromkeys(note for note in notes if note.startswith(("Warning", "Approximation")))
+        parts = [_tagged("h4", paper.title), _tagged("p", paper.brief.answer)]
+        for view in views:
+            head = "".join(_tagged("th", column.heading) for column in view.columns)
+            body = "".join(f"<tr>{''.join(_tagged('td', cell) for cell in row)}</tr>" for row in view.cells)
+            parts.append(f"<table>{_tagged('caption', view.title)}<tr>{head}</tr>{body}</table>")
+            parts += [_tagged("small", view.caption)] * bool(view.caption)
+        return f"<div>{''.join(parts)}{''.join(_tagged('p', note) for note in cautions)}</div>"
 
     @property
     def answer(self) -> str:
@@ -66,10 +89,17 @@ class Output:
         save(self.data, Path(folder), self._inputs)
 
 
+def _tagged(tag: str, text: str) -> str:
+    # A notebook takes the text between two dollar signs for mathematics.
+    return f"<{tag}>{html.escape(text).replace('$', '<span>$</span>')}</{tag}>"
+
+
 def load_result(path: str | os.PathLike[str]) -> Output:
     """Open a saved result.json, or the folder that holds one."""
     return Output(read_document(result_file(path)))
 
 
 def result_file(path: str | os.PathLike[str]) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{shown(path)} is not a result; give the path of a result.json or of its folder")
     return Path(path) / "result.json" if Path(path).is_dir() else Path(path)

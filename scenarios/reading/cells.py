@@ -7,7 +7,13 @@ from scenarios import limits
 from scenarios.errors import InputError
 
 Cell = str | float  # "" is empty; a float is a workbook's own number
+_ERROR = re.compile(r"#[^\s#]{2,14}[!?]|#N/?[ABDV]|#{4,}|Err:\d{3}")
 _NO_VALUE = re.compile(r"(?i)|-?(nan|inf)|n[/.]?[ae]\.?|null|none|missing|[-.\u2013\u2014]+|#[a-z/0]+[!?]?")
+
+
+def is_error(cell: Cell) -> bool:
+    """Whether a cell is a spreadsheet's error value, such as #REF!, in any language."""
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
 
 
 def has_no_value(cell: Cell) -> bool:
@@ -31,6 +37,8 @@ def check_size(name: str, rows: int, columns: int, cells: int) -> None:
 
 def clean(text: str) -> str:
     """Text without the spaces, line breaks and invisible marks that nobody means."""
+    if "_x00" in text:  # as xlsx writes a line break or a tab
+        text = re.sub(r"_x00(0[0-9A-Fa-f]|20)_", " ", text)
     if text.isascii() and text.isprintable() and "  " not in text:
         return text.strip()
     return " ".join(

@@ -1,6 +1,5 @@
 """Which columns of a series to read, and whether their sum would count anything twice."""
 
-import json
 import re
 from collections.abc import Mapping
 from itertools import combinations
@@ -12,7 +11,7 @@ from scenarios.errors import Findings, InputError, shown
 from scenarios.reading.headers import normalise
 from scenarios.reading.layout import Layout
 from scenarios.reading.options import SeriesOptions
-from scenarios.reading.selection import column_named, every_column
+from scenarios.reading.selection import column_named, columns_named, every_column
 from scenarios.spelling import is_sibling
 
 SUM = ("sum",)
@@ -37,8 +36,14 @@ def choose_columns(layout: Layout, how: SeriesOptions, findings: Findings) -> li
         return layout.values
     if how.columns:
         numeric = sorted([*layout.values, *layout.sparse])
-        headers = [layout.label(i) for i in numeric]
-        chosen = [numeric[column_named(wanted, headers, name, "column of numbers")] for wanted in how.columns]
+        rows = [
+            [*map(layout.label, numeric)],
+            *([row[i] for i in numeric] for row in [layout.header, *layout.names]),
+        ]
+        chosen = []
+        for wanted in how.columns:
+            headers = next((row for row in rows if len(columns_named(wanted, row)) == 1), rows[0])
+            chosen.append(numeric[column_named(wanted, headers, name, "column of numbers")])
         if len(set(chosen)) < len(chosen):
             raise InputError(f"{name}: a column would be added twice; name each once")
         return chosen
@@ -46,12 +51,11 @@ def choose_columns(layout: Layout, how: SeriesOptions, findings: Findings) -> li
         return layout.values
     named = [i for i, label in labels.items() if _NAMED_LOAD.fullmatch(normalise(label))]
     if len(named) != 1:
-        example = json.dumps(next(iter(labels.values()), ""), ensure_ascii=False)
+        example = how.to_add('columns = "COLUMN"')
         unheaded = "" if any(layout.header) else ". If the comma is a decimal mark, add a header"
         raise InputError(
             f"{name}: {len(labels)} columns hold numbers ({', '.join(labels.values())}){unheaded}; choose "
-            "one "
-            f'as "FILE:COLUMN", or, with a list or "sum" for several, {how.to_add(f"columns = {example}")}'
+            f'one as "FILE:COLUMN", or, with a list or "sum" for several, {example}'
         )
     findings.note(name, f"read the column {shown(labels[named[0]])} and ignored the others")
     return named

@@ -49,7 +49,10 @@ class Clock:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Hourly `values` from the file `name`. Power is in MW, which is `scale` times the file's figure."""
+    """Hourly `values` from the file `name`. Power is in MW, which is `scale` times the file's figure.
+
+    `weather_years` names them, where the file has several under the same dates.
+    """
 
     name: str
     header: str
@@ -57,10 +60,16 @@ class Series:
     year_hours: tuple[int, ...]
     clock: Clock
     scale: float = 1.0
+    weather_years: tuple[str, ...] = ()
 
     @property
     def place(self) -> str:
         return f"{self.name}, {self.header}" if self.header else self.name
+
+    def part(self, hours: NDArray[np.bool_]) -> "Series":
+        """These hours, as one weather year."""
+        clock = replace(self.clock, starts=self.clock.starts[hours])
+        return Series(self.name, self.header, self.values[hours], (int(hours.sum()),), clock, self.scale)
 
     def from_midnight(self) -> "Series":
         """A series that was shifted, with the hours that spill over one end put in at the other."""
@@ -68,5 +77,6 @@ class Series:
         if not clock.moved or not hour:
             return self
         turn = hour if clock.moved > 0 else hour - 24
-        turned = replace(clock, starts=np.roll(clock.starts, turn))
-        return replace(self, values=np.roll(self.values, turn), clock=turned)
+        ends = np.cumsum(self.year_hours[:-1] if self.weather_years else (), dtype=int)
+        order = np.concatenate([np.roll(run, turn) for run in np.split(np.arange(len(self.values)), ends)])
+        return replace(self, values=self.values[order], clock=replace(clock, starts=clock.starts[order]))

@@ -4,12 +4,12 @@ import re
 from collections import Counter
 
 from scenarios.errors import Findings, InputError, shown
-from scenarios.reading.cells import Cell, cell_at, has_no_value
-from scenarios.reading.headers import normalise, text_of
-from scenarios.reading.layout import ACROSS, Layout
+from scenarios.reading.cells import Cell, cell_at, has_no_value, is_error
+from scenarios.reading.headers import bare, is_unit, normalise, text_of
+from scenarios.reading.layout import ACROSS, Layout, year_in
 from scenarios.reading.numbers import looks_numeric
 from scenarios.reading.sheet import Sheet
-from scenarios.reading.times import is_date, is_time
+from scenarios.reading.times import DAY_AND_MONTH, is_date, is_time
 from scenarios.reading.totals import is_total
 
 _ROLES = {
@@ -22,7 +22,6 @@ _ROLES = {
     "other": "week|weekday|day_of_week|season|quarter|index|id|no|row|unnamed_0",
 }
 _DAILY_SUMMARY = re.compile(r"(daily_)?(total|sum|peak|max|min|mean|average|avg|energy)(_[kmg]wh?)?")
-_UNIT_ALONE = re.compile(r"|[kmg]?wh?|[km]va|percent|pu")
 _TITLE_ROWS = 60
 _LEGEND_ROWS = 60
 _RUN = 13  # rows sampled together: enough to meet an hourly reading among five-minute rows
@@ -42,16 +41,28 @@ def find_layout(sheet: Sheet, findings: Findings) -> Layout:
 def _layout(sheet: Sheet, findings: Findings) -> Layout:
     rows = sheet.rows
     kinds, sparse = _column_kinds(rows)
-    first = next((r for r, row in enumerate(rows[:_TITLE_ROWS]) if _is_data(row, kinds)), None)
+    is_headed = sheet.has_header or _is_header_of_numbers(rows)
+    start = 1 if is_headed else 0
+    first = next((r for r, row in enumerate(rows[:_TITLE_ROWS]) if r >= start and _is_data(row, kinds)), None)
     if first is None or "number" not in kinds:
         raise InputError(f"{sheet.name}: no column of numbers was found; give one value a row, or 24 across")
-    header, last = _header(rows[:first], rows[first], kinds), len(rows)
-    while last > max(first, len(rows) - _LEGEND_ROWS) and _is_legend(rows[last - 1], kinds):
+    if is_headed:
+        first, header = 1, _texts(rows[0], len(kinds))
+    else:
+        header = _header(rows[:first], rows[first], kinds)
+    last = len(rows)
+    while (
+        last > max(first, len(rows) - _LEGEND_ROWS)
+        and not sheet.has_header
+        and _is_legend(rows[last - 1], kinds)
+    ):
         last -= 1
     if last < len(rows):
         findings.note(sheet.place(last), "skipped from here on, as remarks or totals under the data")
     above = rows[first - 1] if first else None
-    body = [r for r in range(first, last) if rows[r] != above]  # joined downloads repeat their header
+    body = [
+        r for r in range(first, last) if rows[r] != above or is_headed
+    ]  # joined downloads repeat their header
     if sheet.delimiter == "," and (wide := [r for r in body if len(rows[r]) > len(header)]):
         mend = "more cells than the other rows; put quotation marks round a number that holds a comma"
         raise InputError(*(f"{sheet.place(r)}: {mend}" for r in wide))
@@ -73,7 +84,26 @@ def _layout(sheet: Sheet, findings: Findings) -> Layout:
             )
     title = "\n".join(" ".join(map(text_of, row)) for row in rows[: max(0, first - any(header))])
     dense = values if len(values) in ACROSS else [i for i in values if i not in sparse] or values
-    return Layout(sheet, title, header, body, roles, dense, [i for i in values if i not in dense], labels)
+    names = [
+        _texts(row, len(header))
+        for row in rows[max(0, first - 4) : max(0, first - 1)]
+        if len(row) > dense[-1]
+    ]
+    patchy = [i for i in values if i not in dense]
+    return Layout(sheet, title, header, body, roles, dense, patchy, labels, names)
+
+
+def _texts(row: list[Cell], width: int) -> list[str]:
+    return [text_of(cell) for cell in row] + [""] * (width - len(row))
+
+
+def _is_header_of_numbers(rows: list[list[Cell]]) -> bool:
+    """Columns headed 0, 1, 2, as pandas heads them, or by years; above rows that make whole days."""
+    texts = _texts(rows[0], 0)
+    labels = texts[1:] if texts[0] == "" else texts
+    are_years = len(labels) > 1 and all(map(year_in, labels)) and labels == sorted(set(labels))
+    is_numbered = labels == [str(n) for n in range(len(labels))] and len(labels) not in ACROSS
+    return (are_years or is_numbered) and (texts[0] == "" or len(rows) % 24 == 1)
 
 
 def _column_kinds(rows: list[list[Cell]]) -> tuple[list[str], set[int]]:
@@ -98,7 +128,9 @@ def _kind(row: list[Cell], index: int) -> str:
         return "empty"
     if looks_numeric(cell):
         return "number"
-    return "date" if is_date(str(cell)) else "time" if is_time(str(cell)) else "text"
+    if is_date(str(cell)) or DAY_AND_MONTH.fullmatch(str(cell)):
+        return "date"
+    return "time" if is_time(str(cell)) else "text"
 
 
 def _is_data(row: list[Cell], kinds: list[str]) -> bool:
@@ -120,16 +152,16 @@ def _is_legend(row: list[Cell], kinds: list[str]) -> bool:
     in_words = _kind(row, index) == "text" and re.search(
         r"[^\W\d_]{2}|^[#*`]|^\w ?[:=] ", text_of(row[index])
     )
-    return is_total(row[index]) or (bool(in_words) and not _is_data(row, kinds))
+    return is_total(row[index]) or (bool(in_words) and not is_error(row[index]) and not _is_data(row, kinds))
 
 
 def _header(above: list[list[Cell]], first_row: list[Cell], kinds: list[str]) -> list[str]:
     width = len(kinds)
     above = [row for row in above if not looks_numeric(row[0]) or len(row) >= 24]
     header = [text_of(cell) for cell in above[-1]] if above else []
-    if len(above) > 1 and all(_UNIT_ALONE.fullmatch(normalise(cell)) for cell in header):
+    if len(above) > 1 and _are_units(header, above[-2], kinds):
         header = [
-            f"{text_of(a)} ({b})" if b == "W" else f"{text_of(a)} {b}".strip()
+            f"{text_of(a)} ({b.strip('()[]')})" if normalise(b) and b != a and a != "" else text_of(a) or b
             for a, b in zip(above[-2], header + [""] * width, strict=False)
         ]
     if len(header) <= 1 < sum(kind in _TYPED for kind in kinds):
@@ -141,15 +173,37 @@ def _header(above: list[list[Cell]], first_row: list[Cell], kinds: list[str]) ->
     return header + [""] * (width - len(header))
 
 
+def _are_units(header: list[str], above: list[Cell], kinds: list[str]) -> bool:
+    """Whether the last row before the data gives only the units of the columns that the row above names."""
+    own = [
+        text
+        for text, upper, kind in zip(header, above, kinds, strict=False)
+        if kind == "number" and text != upper
+    ]
+    return (
+        len(above) >= len(header)
+        and any(map(is_unit, own))
+        and all(is_unit(text) or not normalise(text) for text in own)
+        and not any(_role(text.casefold()) for text in own)
+    )
+
+
+def _role(name: str) -> str | None:
+    return next((role for role, names in _ROLES.items() if re.fullmatch(names, name)), None)
+
+
 def _roles(header: list[str], kinds: list[str], start: list[list[Cell]]) -> tuple[dict[str, int], list[int]]:
     """The columns that say when, by role, and the columns of values."""
     roles: dict[str, int] = {}
     values: list[int] = []
     for i, kind in enumerate(kinds):
         name, later = normalise(header[i]), kinds[i + 1 :].count("number")
-        role = next((role for role, names in _ROLES.items() if re.fullmatch(names, name)), None)
+        role = _role(name) or (
+            _role(bare(header[i])) if re.search(r"\((h|hr|UTC|local)\)$", header[i]) else None
+        )
         cells = [text_of(cell_at(row, i)) for row in start]
-        counts_up = cells in ([str(n) for n in range(12)], [str(n) for n in range(1, 13)])
+        origins = [int(cells[0])] if header[i] == "" and cells[0].isdecimal() else [0, 1]  # a row index
+        counts_up = any(cells == [str(origin + n) for n in range(12)] for origin in origins)
         if kind in ("date", "time"):
             roles.setdefault("other_date" if kind == "date" and kind in roles else kind, i)
         elif role and len(kinds) > 1 and (kind == "number" or role == "month"):

@@ -9,16 +9,24 @@ from typing import Any, TypeVar
 
 from scenarios import limits
 from scenarios.errors import Findings, InputError
+from scenarios.reading.columns import Header
+from scenarios.reading.frames import Frame
+from scenarios.reading.numbers import looks_numeric
 from scenarios.reading.sheet import Sheet, is_workbook, read_sheet
 from scenarios.reading.text import parse_toml, read_bytes
+from scenarios.spelling import listed
 
 T = TypeVar("T")
+_SHEETS_TRIED = 12
 _REFERENCE = re.compile(r"(.*?\.(?:csv|tsv|txt|dat|xlsx|xlsm))[:#!](.*)", re.IGNORECASE | re.DOTALL)
 
 
 @dataclass
 class Files:
-    """`folders` are searched in turn. A study shares one `cache` between the `Files` of its scenarios."""
+    """`folders` are searched in turn. A study shares one `cache` between the `Files` of its scenarios.
+
+    `frames` stand in for files, by name. `headers` has those of the case's tables, as they were read.
+    """
 
     folders: Sequence[Path]
     findings: Findings
@@ -26,10 +34,14 @@ class Files:
     decimal: str | None = None
     cache: dict[Hashable, Any] = field(default_factory=dict)
     digests: dict[Path, str] = field(default_factory=dict)
+    frames: dict[str, Frame] = field(default_factory=dict)
+    headers: list[Header] = field(default_factory=list)
 
-    def _once(self, key: Hashable, path: Path, make: Callable[[bytes, Findings], T], most: int) -> T:
+    def _once(
+        self, key: Hashable, path: Path, fetch: Callable[[], bytes], make: Callable[[bytes, Findings], T]
+    ) -> T:
         if key not in self.cache:
-            data, own = read_bytes(path, most), Findings()
+            data, own = fetch(), Findings()
             try:
                 value = make(data, own)
             except InputError as error:
@@ -47,20 +59,26 @@ class Files:
         """
         key = slot, self.encoding, self.decimal
         if self.cache.get(key, [None])[0] != signature:
-            own = replace(self, findings=Findings(), digests={})
+            own = replace(self, findings=Findings(), digests={}, headers=[])
             try:
                 value = make(own)
             except InputError as error:
                 raise InputError(*own.findings.problems, *error.problems) from None
-            self.cache[key] = signature, value, own.findings, own.digests
-        _, value, findings, digests = self.cache[key]
+            self.cache[key] = signature, value, own.findings, own.digests, own.headers
+        _, value, findings, digests, headers = self.cache[key]
         self.findings.problems += findings.problems
         self.findings.notes += findings.notes
         self.digests |= digests
+        self.headers += headers
         return value
 
     def toml(self, path: Path) -> dict[str, Any]:
-        return self._once(path, path, lambda data, own: parse_toml(data, path, own), limits.TOML_BYTES)
+        return self._once(
+            path,
+            path,
+            lambda: read_bytes(path, limits.TOML_BYTES),
+            lambda data, own: parse_toml(data, path, own),
+        )
 
     def read(
         self,
@@ -70,6 +88,14 @@ class Files:
         has_columns: bool = False,
     ) -> T:
         """Read "FILE", "FILE:COLUMN", "BOOK:SHEET" or "BOOK:SHEET:COLUMN"; `make` gets the column."""
+        if reference in self.frames:
+            frame = self.frames[reference]
+            return self._once(
+                (reference, purpose, self.decimal),
+                self.folders[0] / reference,
+                lambda: frame.digest,
+                lambda _, own: make(replace(frame.sheet, decimal=self.decimal), None, own),
+            )
         match = _REFERENCE.fullmatch(reference)
         name, rest = match.groups() if match else (reference, "")
         path = self.find(name)
@@ -81,10 +107,21 @@ class Files:
             except InputError as error:
                 if column or not title or "there is no sheet" not in error.problems[0] or not has_columns:
                     raise
-                sheet, column = self._sheet(data, path, "", own), title
-            return make(sheet, column or None, own)
+                title, column = "", title
+                sheet = self._sheet(data, path, title, own)
 
-        return self._once((path, rest, purpose, self.encoding, self.decimal), path, build, limits.FILE_BYTES)
+            def read_in(title: str, findings: Findings) -> T:
+                sheet = self._sheet(data, path, title, findings)
+                if not sheet.rows:
+                    raise InputError(f"{sheet.name}: it is empty; fill it in, or leave it out of the case")
+                return make(sheet, column or None, findings)
+
+            if title or not sheet.book.others:
+                return read_in(title, own)
+            return _from_some_sheet(sheet, path, read_in, own)
+
+        key = path, rest, purpose, self.encoding, self.decimal
+        return self._once(key, path, lambda: read_bytes(path), build)
 
     def _sheet(self, data: bytes, path: Path, title: str, findings: Findings) -> Sheet:
         # Many profiles are often columns of one file, but cells take too much memory to keep for long.
@@ -103,6 +140,34 @@ class Files:
             raise InputError(f"{self.folders[0]}: {name!r} is not a file name; give a path")
         paths = [folder / name.replace("\\", "/") for folder in self.folders]
         return next((found for path in paths if (found := _existing(path))), paths[0])
+
+
+def _from_some_sheet(
+    first: Sheet, path: Path, read_in: Callable[[str, Findings], T], findings: Findings
+) -> T:
+    """The first sheet; or, if that is only a cover, the one other that can be read."""
+
+    def attempt(title: str) -> tuple[list[T], Findings]:
+        own = Findings()
+        with own.gathering(str(path)):
+            return [read_in(title, own)], own
+        return [], own
+
+    title, others, (value, own) = first.book.title, first.book.others, attempt("")
+    if own.problems:
+        tried = {other: attempt(other) for other in others[:_SHEETS_TRIED]}
+        fit = [other for other, (_, found) in tried.items() if not found.problems]
+        if len(fit) == 1 and not any(looks_numeric(cell) for row in first.rows for cell in row):
+            title, (value, own) = fit[0], tried[fit[0]]
+        else:
+            choices = listed(f'"{path.name}:{other}"' for other in fit or others)
+            own.problem(str(path), f"its first sheet, {title}, was read; for another, write {choices}")
+    findings.note(str(path), f'read the sheet {title}; to choose, write "{path.name}:SHEET"')
+    findings.notes += own.notes
+    findings.problems += own.problems
+    if not value:
+        raise InputError
+    return value[0]
 
 
 def _existing(path: Path) -> Path | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from scenarios.errors import Findings, InputError, shown
 from scenarios.reading.headers import text_of
-from scenarios.reading.layout import Layout
+from scenarios.reading.layout import Layout, year_in
 from scenarios.reading.options import SeriesOptions
 from scenarios.reading.stamps import stamps_of
 from scenarios.reading.timeline import Timeline, whole_years
@@ -22,7 +22,7 @@ MOST_GROUPS = 200
 def check_step(layout: Layout, line: Timeline, how: SeriesOptions) -> None:
     name, step = layout.sheet.name, line.step
     if 3 * len(np.unique(line.times)) < 2 * len(line.times) and not how.average_repeats:
-        raise InputError(f"{name}: times repeat; {_mend_for_regions(layout, how)}")
+        raise InputError(f"{name}: times repeat; {_mend_for_regions(layout, line, how)}")
     if how.step_minutes and step != how.step_minutes:
         raise InputError(
             f"{name}: its times are {step} minutes apart, not {how.step_minutes}; remove step_minutes"
@@ -31,14 +31,18 @@ def check_step(layout: Layout, line: Timeline, how: SeriesOptions) -> None:
         raise InputError(f"{name}: the rows are {step / 60:g} h apart; give a value at least every 6 hours")
 
 
-def _mend_for_regions(layout: Layout, how: SeriesOptions) -> str:
-    for index in [*layout.labels, *layout.values]:
+def _mend_for_regions(layout: Layout, line: Timeline, how: SeriesOptions) -> str:
+    own_year = [layout.roles["year"]] if "year" in layout.roles else []
+    most = min(MOST_GROUPS, np.unique(line.times, return_counts=True)[1].max())  # or it is no cause of them
+    for index in [*own_year, *layout.labels, *layout.values]:
         values = list(dict.fromkeys(map(text_of, layout.column(index))))
-        if layout.header[index] and 1 < len(values) <= MOST_GROUPS:
+        if layout.header[index] and 1 < len(values) <= most:
             column, value = (json.dumps(x, ensure_ascii=False) for x in (layout.header[index], values[0]))
+            regions = "" if all(map(year_in, values)) else f"regions to add up, set sum_by = {column}; if "
             return (
-                f"{shown(layout.header[index])} has {listed(values)}. To add them up, set sum_by = {column}; "
-                f"to read one, {how.to_add(f'keep = {{ {column} = {value} }}')}"
+                f"{shown(layout.header[index])} has {listed(values)}. If those are {regions}weather years, "
+                f"set weather_years = {column}; to read one, "
+                + how.to_add(f"keep = {{ {column} = {value} }}")
             )
     return "give one row for each time, and a column for each region"
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from scenarios.reading.measures import Measure
 from scenarios.reading.selection import Filter
 
+BLANK = "?"  # a value that is left for the user to fill in
+
 
 @dataclass(frozen=True)
 class SeriesOptions:
@@ -16,6 +18,7 @@ class SeriesOptions:
     columns: tuple[str, ...] = ()
     keep: Filter = ()
     sum_by: str | None = None
+    weather_years: str | None = None
     unit: Measure | None = None
     years: tuple[int, ...] = ()
     start: dt.date | None = None
@@ -27,6 +30,7 @@ class SeriesOptions:
     average_repeats: bool = False
     clip: bool = False
     has_own_rating: bool = False  # in the same unit as the values, which then need not be known
+    is_load: bool = False
 
     def to_add(self, line: str) -> str:
         """A mend that can be pasted."""
@@ -53,4 +57,5 @@ class TableOptions:
     keep: Filter = ()
     drop: Filter = ()
     missing: tuple[str, ...] = ()
+    capacity_is: str | None = None
     defaulted: frozenset[str] = frozenset()  # the columns that need not be in the file

@@ -8,9 +8,13 @@ from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from scenarios.errors import Findings, shown
-from scenarios.reading.cells import Cell, cell_at
+from scenarios.reading.cells import Cell, cell_at, is_error
 from scenarios.reading.columns import Header, read_header
+from scenarios.reading.counts import doubt_counts, settle_size
 from scenarios.reading.headers import Column, normalise, text_of
 from scenarios.reading.numbers import Numbers, looks_numeric
 from scenarios.reading.options import Mend, TableOptions
@@ -23,6 +27,8 @@ from scenarios.spelling import listed
 _REMARK = re.compile(r"[#*]|(?:sources?|notes?|exported|generated|prepared|printed)\b", re.IGNORECASE)
 _RATES = ("forced_outage_rate", "failure_rate_per_day", "outage_rate_by_month", "profile")
 _AS_WRITTEN = TableOptions()
+_SAMPLE_ROWS = 500
+_ADDITIVE = ("capacity_mw", "count", "derated_mw", "storage_mwh", "energy_limit_mwh", "units")
 _MOST_VALUES = 300  # in a column that is offered as a filter
 
 
@@ -42,8 +48,11 @@ class Record:
 
 @dataclass(frozen=True)
 class Table:
+    """`fuels` has what a catalogue says of each fuel, for the records that burn it."""
+
     header: Header
     records: list[Record]
+    fuels: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
 def read_records(
@@ -56,7 +65,12 @@ def read_records(
     numeric = [i for i, (column, _) in header.found.items() if column.kind != "text"]
     numbers = Numbers(sheet, (cell_at(row, i) for row in sheet.rows[header.first :] for i in numeric))
     body = _without_remarks(sheet, header, findings)
-    kept = set(_filtered(sheet, header, body, how, findings))
+    has_counts = any(column.name == "count" for column in columns)
+    if has_counts:
+        settle_size(header, lambda i: _numbers_in(sheet, body[:_SAMPLE_ROWS], i), how, findings)
+    for i, (column, _) in header.found.items():
+        header.read.setdefault(column.name, {})[header.labels[i]] = None
+    kept = set(filtered(sheet, header, body, how, findings))
     if len(kept) <= 2 * most:  # or no number of totals brings it within the limit
         kept -= _totals(sheet, header, body, kept, numbers, findings)
     if len(kept) > most:
@@ -67,13 +81,27 @@ def read_records(
         header.mends += _filter_to_offer(sheet, header, sorted(kept), most)
         header.is_refused = True
         return Table(header, [])
+    sheet.refuse_unsaved(kept, header.found)
+    sheet.refuse_unsaved(body, header.kept_by | header.dropped_by)
     missing = {"", *map(folded, how.missing)}
-    return Table(header, [_record(sheet, r, header, numbers, missing, findings) for r in sorted(kept)])
+    records = [_record(sheet, r, header, numbers, missing, findings) for r in sorted(kept)]
+    if has_counts:
+        doubt_counts(header, [record.values for record in records], how, findings)
+    return Table(header, records)
+
+
+def _numbers_in(sheet: Sheet, rows: list[int], index: int) -> NDArray[np.float64]:
+    cells = [cell_at(sheet.rows[r], index) for r in rows]
+    numbers, values = Numbers(sheet, cells), np.full(len(rows), np.nan)
+    for place, cell in enumerate(cells):
+        with suppress(ValueError):
+            values[place] = numbers.read(cell, units={"mw": 1})
+    return values
 
 
 def _without_remarks(sheet: Sheet, header: Header, findings: Findings) -> list[int]:
     rows, end = sheet.rows, len(sheet.rows)
-    while end > header.first and len(rows[end - 1]) <= 2 and not any(map(looks_numeric, rows[end - 1])):
+    while end > header.first and len(rows[end - 1]) <= 2 and not _has_figures(rows[end - 1]):
         end -= 1
     # Lines of text at the foot are a legend from where they stand apart, or explain something.
     legend = next(
@@ -95,10 +123,14 @@ def _without_remarks(sheet: Sheet, header: Header, findings: Findings) -> list[i
 
 def _is_remark(row: Sequence[Cell]) -> bool:
     filled = [cell for cell in row if cell != ""]
-    return bool(_REMARK.match(text_of(filled[0]))) and not any(map(looks_numeric, filled))
+    return bool(_REMARK.match(text_of(filled[0]))) and not _has_figures(filled)
 
 
-def _filtered(
+def _has_figures(row: Sequence[Cell]) -> bool:
+    return any(looks_numeric(cell) or is_error(cell) for cell in row)
+
+
+def filtered(
     sheet: Sheet, header: Header, body: list[int], how: TableOptions, findings: Findings
 ) -> list[int]:
     passes = [True] * len(body)
@@ -182,7 +214,8 @@ def _filter_to_offer(sheet: Sheet, header: Header, rows: list[int], most: int) -
 def _record(
     sheet: Sheet, r: int, header: Header, numbers: Numbers, missing: set[str], findings: Findings
 ) -> Record:
-    row, width, values, unreadable = sheet.rows[r], len(header.labels), {}, {}
+    row, width, unreadable = sheet.rows[r], len(header.labels), {}
+    values: dict[str, Any] = {}
     if len(row) > width and (sheet.delimiter == "," or looks_numeric(row[width])):
         findings.problem(
             sheet.place(r),
@@ -196,14 +229,21 @@ def _record(
         if cell == "" or (len(missing) > 1 and folded(cell) in missing):
             continue
         try:
-            values[column.name] = value_in(cell, column, scale, numbers, header.labels[i])
+            if column.name in _ADDITIVE and (sheet.numbers[r], i) in sheet.book.merged:
+                raise ValueError(
+                    "the cell is merged with others, so it may be their total; give each its own"
+                )
+            value = value_in(cell, column, scale, numbers, header.labels[i])
+            values[column.name] = values[column.name] + value if column.name in values else value
         except ValueError as error:
             findings.problem(f"{sheet.place(r)}, {column.name}", str(error))
             unreadable[column.name] = text_of(cell)
     return Record(sheet.place(r), values, unreadable, row)
 
 
-def value_in(cell: Cell, column: Column, scale: float, numbers: Numbers, label: str) -> object:
+def value_in(cell: Cell, column: Column, scale: float, numbers: Numbers, label: str) -> Any:
+    if is_error(cell) and not (column.kind == "text" and column.name != "name" and cell == "#N/A"):
+        raise ValueError(f"{shown(cell)} is not a value but a spreadsheet's error; mend the cell's formula")
     if column.kind == "text":
         return text_of(cell)
     if column.kind == "numbers":

@@ -23,6 +23,7 @@ from scenarios.reading.length import (
     empty_lines,
     weather_years,
 )
+from scenarios.reading.metering import doubt_readings
 from scenarios.reading.options import SeriesOptions
 from scenarios.reading.selection import column_named, matching, none_kept
 from scenarios.reading.sheet import Sheet
@@ -30,6 +31,7 @@ from scenarios.reading.stamps import Stamps, stamps_of
 from scenarios.reading.timeline import Timeline, timeline_of
 from scenarios.reading.times import DAY, LEAP_YEAR, PLAIN_YEAR, Minutes, month_start
 from scenarios.reading.values import Values, read_values
+from scenarios.reading.weather_years import weather_year_parts
 from scenarios.reading.zones import zone_label
 from scenarios.spelling import listed
 
@@ -44,7 +46,7 @@ def series_in(reference: str, how: SeriesOptions, files: Files) -> Series:
 
 
 def _read_series(sheet: Sheet, how: SeriesOptions, findings: Findings) -> Series:
-    """The sum of the columns chosen, as hourly means."""
+    """The sum of the columns chosen, as hourly means, with any weather years one after another."""
     layout = find_layout(sheet, findings)
     for column, values in how.keep:
         index = column_named(column, layout.header, sheet.name)
@@ -52,6 +54,28 @@ def _read_series(sheet: Sheet, how: SeriesOptions, findings: Findings) -> Series
         layout = layout.where(index, matching(layout.column(index), values, place, findings))
         if not layout.rows:
             raise none_kept(sheet.name, findings)
+    years = weather_year_parts(layout, how, findings)
+    if not years:
+        return _of_regions(layout, how, findings)
+    parts = [_of_regions(part, own, findings) for part, own in years.values()]
+    if any(len(part.year_hours) > 1 or abs(len(part.values) - len(parts[0].values)) > 48 for part in parts):
+        hours = listed(f"{label} has {len(part.values):,}" for label, part in zip(years, parts, strict=True))
+        raise InputError(
+            f"{sheet.name}: each weather year needs the hours of one year, but {hours}; pick some"
+        )
+    findings.note(sheet.name, f"read as weather years, which are averaged: {listed(years)}")
+    starts = np.concatenate([part.clock.starts for part in parts])
+    return replace(
+        parts[0],
+        values=np.concatenate([part.values for part in parts]),
+        year_hours=tuple(len(part.values) for part in parts),
+        clock=replace(parts[0].clock, starts=starts, has_year=False),
+        weather_years=tuple(years),
+    )
+
+
+def _of_regions(layout: Layout, how: SeriesOptions, findings: Findings) -> Series:
+    sheet = layout.sheet
     if how.sum_by is None:
         return _series(layout, how, findings)
     index = column_named(how.sum_by, layout.header, sheet.name)
@@ -88,6 +112,8 @@ def _series(layout: Layout, how: SeriesOptions, findings: Findings) -> Series:
     check_step(layout, line, how)
     values, starts = evenly(readings, line, how, findings)
     check_length(layout, starts, line, how)
+    if how.is_load:
+        doubt_readings(readings, line, how, findings)
     if found.measure.per_step and line.step != 60:
         findings.note(
             name, f"its values are the energy of each {line.step} minutes, and were converted to MW"

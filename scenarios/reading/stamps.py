@@ -11,6 +11,7 @@ from scenarios.reading.headers import normalise, text_of
 from scenarios.reading.layout import ACROSS, Layout
 from scenarios.reading.times import (
     DAY,
+    DAY_AND_MONTH,
     EPOCH,
     LEAP_YEAR,
     PLAIN_YEAR,
@@ -88,7 +89,11 @@ def _whole(layout: Layout, role: str) -> Minutes:
 
 def _dates(layout: Layout) -> Stamps | None:
     if "date" in layout.roles:
-        return Stamps(*minutes_of(layout.sheet, layout.rows, _texts(layout, "date")))
+        texts = _texts(layout, "date")
+        if not DAY_AND_MONTH.fullmatch(texts[0]):
+            return Stamps(*minutes_of(layout.sheet, layout.rows, texts))
+        year = LEAP_YEAR if {"29.02.", "29.2."} & set(texts) else PLAIN_YEAR
+        return Stamps(*minutes_of(layout.sheet, layout.rows, [f"{x}{year}" for x in texts]), has_year=False)
     if "stamp" in layout.roles:
         return _numeric_stamps(layout)
     if not {"month", "day"} <= set(layout.roles):

@@ -19,6 +19,14 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 874, 932, 949, 950)] + ["gb18030"]
+_ALPHABETS = {
+    "cp1252": "àâæçéèêëîïôœùûü áàâãçéêíóôõúü áéíñóúü àçéèíïòóúü àéèìòù äöüßé åäöæøéšž áðéíóúýþæö",
+    "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű ăâîşţ čćđšž äöüß",
+    "cp1254": "âçğ\u0131\u0307îöşûü",
+}
+_PUNCTUATION = re.compile(
+    r"[\xa0\xad«»\u2018-\u201e\u2013\u2014\xb4\xd7·…°€§®©™±÷ºª¿¢‰•]|^.?.?[²³½]$|^[£¥µ](?![a-z]{3})"
+)
 _PATH = re.compile(r'"([^"\n]{1,400}?\.(?:csv|tsv|txt|xlsx|xlsm|toml)(?::[^"\n]{0,200})?)"', re.IGNORECASE)
 _STRINGS_AND_COMMENTS = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|\'[^\'\n]*+\'?|#[^\n]*+')
 
@@ -83,14 +91,28 @@ def _refuse_mixed(data: bytes, path: Path) -> None:
 
 
 def _guess(data: bytes) -> str:
-    # A Western text has its accents one or two at a time, which is too little for statistics.
-    if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
+    """Latin text has too few accents for statistics, so it gets the code page in which its words can be."""
+    words = {word for word in re.findall(rb"[A-Za-z\x80-\xff]+", data[:500_000]) if not word.isascii()}
+    odd = {
+        page: sum(not _is_word(word.decode(page, "replace"), page) for word in words) for page in _ALPHABETS
+    }
+    latin = min(odd, key=odd.__getitem__)  # of equals, the first
+    if 2 * odd[latin] > len(words):
         from charset_normalizer import from_bytes
 
-        words = b" ".join(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", data[:20_000]))
-        if best := from_bytes(words, cp_isolation=_CODE_PAGES).best():
+        cells = b" ".join(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", data[:20_000]))
+        best = from_bytes(cells, cp_isolation=_CODE_PAGES).best()
+        if best and re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
             return best.encoding
-    return "cp1252"
+    return latin
+
+
+def _is_word(text: str, page: str) -> bool:
+    """Whether its accents, punctuation apart, are those of one language, among some plain letters."""
+    text = _PUNCTUATION.sub("", text).lower()
+    accents = {letter for letter in text if not letter.isascii()}
+    is_latin = len(text) < 2 or any(map(str.isascii, text))
+    return is_latin and any(accents <= set(alphabet) for alphabet in _ALPHABETS[page].split())
 
 
 def parse_toml(data: bytes, path: Path, findings: Findings) -> dict[str, Any]:

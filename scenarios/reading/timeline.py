@@ -71,7 +71,7 @@ def usual_step(times: Minutes) -> int:
 def _midnight_as_next_day(stamps: Stamps) -> Stamps:
     """Some files end a day with 23:00 and then 00:00 under the same date."""
     before, after = stamps.wall[:-1], stamps.wall[1:]
-    wraps = (after % DAY == 0) & (before // DAY == after // DAY) & (before % DAY >= DAY - 60)
+    wraps = (after % DAY == 0) & (before // DAY == after // DAY) & (before % DAY >= DAY - 6 * 60)
     if 2 * wraps.sum() <= (stamps.wall % DAY == 0).sum():
         return stamps
     return replace(stamps, wall=stamps.wall + DAY * np.append(False, wraps))

@@ -28,6 +28,7 @@ _DATE = (
     r"[-/., ]+\d{1,4}|\d{8}(?=[ t:]))"
 )
 _STAMP = re.compile(rf"{_DATE}\.?(?:[ t_,:]+{_CLOCK})?(?: - .*)?", re.IGNORECASE)
+DAY_AND_MONTH = re.compile(r"[0-3]?\d\.[01]?\d\.")  # 31.01., as ENTSO-E's climate data have it
 _TIME = re.compile(rf"(?=\d\d?(?::| ?[ap]\.?m)){_CLOCK}(?: ?- ?\d\d?:\d\d)?", re.IGNORECASE)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from scenarios.reading.cells import Cell
+from scenarios.reading.cells import Cell, is_error
 from scenarios.reading.headers import normalise
 from scenarios.spelling import is_sibling
 
@@ -89,7 +89,7 @@ def _verdict(line: Line, groups: list[_Group], at_an_end: bool, rates_are_given:
     name = normalise(line.label)
     if _TOTAL_ROW.fullmatch(name):
         return "total"
-    if line.size_mw is None:
+    if line.size_mw is None or is_error(line.label):
         return None
     says_total = line.is_named and bool(_TOTAL_WORD.search(name))
     parts = next((group.lines for group in groups if group.adds_up_to(line.size_mw)), None)

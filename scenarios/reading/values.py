@@ -34,6 +34,7 @@ class Values:
 
 
 def read_values(layout: Layout, chosen: list[int], how: SeriesOptions, findings: Findings) -> Values:
+    layout.sheet.refuse_unsaved(layout.rows, {*chosen, *layout.roles.values()})
     cells = [layout.column(i) for i in chosen]
     numbers = Numbers(layout.sheet, (cell for column in cells for cell in column))
     measures = [_measure(layout, i, how, findings) for i in chosen]
@@ -47,6 +48,8 @@ def read_values(layout: Layout, chosen: list[int], how: SeriesOptions, findings:
             table[:, place] = np.array(column, dtype=float)
             continue
         values = []
+        if how.has_own_rating:  # which is in the unit of the cells
+            units = dict.fromkeys(_LOAD_UNITS, measure.scale)
         for row, cell in enumerate(column):
             try:
                 value = numbers.read(cell, measure.scale, units, 1250 if how.is_power else 0.5)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -21,8 +22,12 @@ _PLACES = {
 }
 _HOURS = {"UTC": 0, "GMT": 0, "EST": -5, "MST": -7, "PST": -8, "AEST": 10, "JST": 9, "KST": 9}
 _NAMES = "|".join([*" ".join(_PLACES).split(), *_HOURS])
-_OFFSET = r"(?P<sign>[-+\u2212]) ?(?P<hours>1[0-4]|0?\d)(?::?(?P<minutes>[0-5]\d))?(?![\d.])"
+_OFFSET = (
+    r"(?P<sign>[-+\u2212\u2013]) ?(?P<hours>1[0-4]|0?\d)"
+    r"(?:[:.]?(?P<minutes>[0-4]\d)|[.,](?P<decimals>0|50?|75))?(?!\.?\d)"
+)
 _MENTION = re.compile(rf"(?<![A-Z])(?P<name>{_NAMES})(?![A-Z])(?:(?:(?<=UTC)|(?<=GMT)) ?{_OFFSET})?")
+_IANA = re.compile(r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US|Canada)(?:/[A-Za-z_-]+)+")
 
 
 def zone_mentioned(text: str) -> dt.tzinfo | None:
@@ -30,10 +35,14 @@ def zone_mentioned(text: str) -> dt.tzinfo | None:
     if re.search(r"\dZ$", text):
         return dt.UTC
     match = _MENTION.search(text.upper())
+    if (place := _IANA.search(text)) and not (match and match.start() < place.start()):
+        with suppress(KeyError, ValueError, OSError):
+            return ZoneInfo(place[0])
     if not match:
         return None
     if match["sign"]:
-        return _fixed(match)
+        # These names keep the sign of POSIX: Etc/GMT+6 is six hours behind UTC.
+        return _fixed(match, is_reversed=bool(re.search(r"(?i)\betc[/_ -]$", text[: match.start()])))
     if match["name"] in _HOURS:
         return dt.timezone(dt.timedelta(hours=_HOURS[match["name"]]))
     return ZoneInfo(next(place for names, place in _PLACES.items() if match["name"] in names.split()))
@@ -53,9 +62,10 @@ def zone_named(name: str) -> dt.tzinfo:
         ) from None
 
 
-def _fixed(match: re.Match[str]) -> dt.tzinfo:
-    offset = dt.timedelta(hours=int(match["hours"]), minutes=int(match["minutes"] or 0))
-    return dt.timezone(offset if match["sign"] == "+" else -offset)
+def _fixed(match: re.Match[str], is_reversed: bool = False) -> dt.tzinfo:
+    hours = float(f"{match['hours']}.{match['decimals'] or 0}")
+    offset = dt.timedelta(hours=hours, minutes=int(match["minutes"] or 0))
+    return dt.timezone(offset if (match["sign"] == "+") != is_reversed else -offset)
 
 
 def standard_offset(zone: dt.tzinfo, times: Minutes) -> int:

@@ -18,11 +18,13 @@ from scenarios import limits
 from scenarios.api import faults_of
 from scenarios.bundled import locate
 from scenarios.cases.fields import Amount, Listed, Section, Share, Text, YearNumber, key, validate
-from scenarios.cases.loader import Case, read_case
+from scenarios.cases.loader import MAPPING, Case, CaseSource, read_case
+from scenarios.cases.objects import Objects, wrong_kind
 from scenarios.errors import Findings, InputError
 from scenarios.outputs.results.document import versions
 from scenarios.outputs.results.rows import flat
 from scenarios.reading.files import Files
+from scenarios.reading.frames import Frame
 from scenarios.spelling import suggestion
 
 Progress = Callable[[int, int], None]
@@ -91,10 +93,15 @@ class Study:
     files: dict[Path, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     cache: dict[Hashable, Any] = field(default_factory=dict)
+    frames: dict[str, Frame] = field(default_factory=dict)
+    case_keys: Mapping[str, Any] | None = None  # where the case is a mapping
 
     def case(self, settings: Mapping[str, Any]) -> Case:
         """Built afresh, so that memory does not grow with the scenarios; each file is read only once."""
-        return read_case(self.case_path, settings, [self.case_path.parent, self.path.parent], self.cache)
+        files = Files(
+            [self.case_path.parent, self.path.parent], Findings(), cache=self.cache, frames=self.frames
+        )
+        return read_case(self.case_path, settings, files, self.case_keys)
 
 
 def digest(*parts: object) -> str:
@@ -107,20 +114,25 @@ def split_method(text: str) -> tuple[Method | None, str | None]:
     return None if method == "assess" else cast(Method, method), candidate or None
 
 
-def read_study(source: str | os.PathLike[str], progress: Progress | None = None) -> Study:
+def read_study(source: CaseSource, progress: Progress | None = None) -> Study:
     """`progress` is called with the numbers of scenarios validated and in all."""
-    path, findings = locate(source, "study.toml"), Findings()
+    if not isinstance(source, str | os.PathLike | Mapping):
+        raise wrong_kind("study", source, "a path, the name of an example, or a mapping with a study's keys")
+    path = Path("study") if isinstance(source, Mapping) else locate(source, "study.toml")
+    findings, objects = Findings(), Objects()
     file, files = str(path), Files([path.parent], findings)
-    keys = validate(StudyKeys, files.toml(path), file, findings)
+    data = objects.keys(source, file) if isinstance(source, Mapping) else files.toml(path)
+    case_keys = data["case"] if isinstance(source, Mapping) and isinstance(data.get("case"), dict) else None
+    keys = validate(StudyKeys, data if case_keys is None else data | {"case": str(MAPPING)}, file, findings)
     findings.raise_if_any()
     assert keys is not None  # or a problem would have been raised
     vary = _dotted(keys.vary)
     named = {name: _dotted(overrides) for name, overrides in keys.scenarios.items()} or {"base": {}}
     _check_shape(keys, vary, named, file, findings)
     beside = files.find(keys.case)
-    study = Study(
-        path, keys, locate(beside if beside.exists() or beside.suffix else keys.case, "case.toml"), list(vary)
-    )
+    named_case = beside if beside.exists() or beside.suffix else keys.case
+    case_path = locate(named_case, "case.toml") if case_keys is None else MAPPING
+    study = Study(path, keys, case_path, list(vary), frames=objects.frames, case_keys=case_keys)
     study.files, notes = dict(files.digests), dict.fromkeys(findings.notes)
     faults: dict[str, list[str]] = {}
     short = _short_names(list(vary))

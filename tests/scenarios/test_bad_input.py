@@ -188,7 +188,7 @@ def oversized(folder):
     with zipfile.ZipFile(folder / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/sharedStrings.xml", b" " * (limits.UNPACKED_BYTES + 1))
     (folder / "long.csv").write_text("1\n" * 20 * limits.ROWS)
-    (folder / "wide.csv").write_text("," * 10 * limits.CELLS)
+    (folder / "wide.csv").write_text("," * 10 * limits.CELLS + "1")
     (folder / "many.csv").write_text(
         "name,capacity_mw,FOR\n" + "".join(f"{n},1,0\n" for n in range(limits.UNIT_ROWS + 1))
     )

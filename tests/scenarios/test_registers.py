@@ -124,7 +124,7 @@ def test_slips_in_the_keys(tmp_path, how, message):
     [
         ("Kraftwerk;Bundesland;Nettoleistung [kW]\nA;BY;1500\nB;BY;2500\n", 4),
         ("name,capacity_mw,EFOR,mttr\nA,10,8,NA\nA,25,12,50\n,5,1,50\nC,0,1,50\nD,,1,50\n", 40),
-        ("Unit,Plant,MW,FOR,Variable cost (p/therm),cuont\nA,X,10,0,5,2\n", 20),
+        ("Unit,Plant,MW,FOR,Variable cost (Rs/kWh),cuont\nA,X,10,0,5,2\n", 20),
         (f"{CLEAN},country\n" + "".join(f"u{n},1,0,C{n % 3}\n" for n in range(6000)), 2000),
     ],
     ids=["foreign", "untidy", "near misses", "too long"],
@@ -217,7 +217,7 @@ def test_totals_are_found_where_the_rates_come_from_defaults(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "header", ["Variable cost (¢/kWh)", "Fixed cost (k€/MW)", "MTTR (min)", "Emissions (lb/MMBtu)"]
+    "header", ["Variable cost (p/therm)", "Fixed cost (crore/MW)", "MTTR (weeks)", "Emissions (t/year)"]
 )
 def test_a_unit_that_is_not_known_is_refused(tmp_path, header):
     assert f"{header!r} is not known" in problems_of(case_of(tmp_path, f"{CLEAN},{header}\nA,10,0,3\n"))

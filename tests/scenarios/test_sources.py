@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections import Counter
 
 import jsonschema
 import numpy as np
@@ -230,6 +231,89 @@ def test_renewables_ninja(tmp_path):
     assert found == approx(np.roll(np.arange(8760), 1) / 10_000)
 
 
+def test_eia_860(tmp_path):
+    table = {"Plant Name": ["Quay", "Quay", "Sun", "Old", "New"], "Status": ["OP", "SB", "OP", "OS", "OA"]}
+    table["Technology"] = ["Batteries", "Flywheels", "Solar Thermal", "Batteries", "Batteries"]
+    table |= {"Nameplate Capacity (MW)": [10, 20, 5, 4, 3], "Operating Year": 2016}
+    table["Nameplate Energy Capacity (MWh)"] = [40, 5, 30, 4, " "]
+    pd.DataFrame(table).to_excel(
+        tmp_path / "3_4_Energy_Storage_Y2019.xlsx", sheet_name="Operable", index=False
+    )
+    case = follow(tmp_path, "EIA-860", load=with_weather(tmp_path)["load"])
+    assert [(unit.name, unit.storage.hours) for unit in case.problem.units] == [
+        ("Quay", 4),
+        ("Quay (2)", 0.25),
+    ]
+
+
+def costs_of(case):
+    return {
+        each.unit.name: approx(
+            (
+                each.capital_cost_per_kw,
+                each.fixed_cost_per_kw_year,
+                each.lifetime_years,
+                each.unit.variable_cost_per_mwh,
+                each.unit.emission_t_per_mwh,
+            )
+        )
+        for each in case.problem.candidates
+    }
+
+
+def test_technology_data(tmp_path):
+    names = ["CCGT", "OCGT", "coal", "nuclear", "onwind", "solar-utility"]
+    (tmp_path / "costs_2030.csv").write_text(
+        "technology,parameter,value,unit,source\nBus,investment,9,EUR/vehicle,x\n"
+        + "".join(f"{x},lifetime,25,years,x\n{x},investment,900000,EUR/MW_e,x\n" for x in names)
+        + "CCGT,FOM,2,%/year,x\nCCGT,VOM,4,EUR/MWh,x\nCCGT,efficiency,0.5,per unit,x\nCCGT,c_b,2,K,x\n"
+        "coal,efficiency,0.4,p.u.,x\ncoal,fuel,8,EUR/MWh,x\n"
+        "gas,fuel,30,EUR/MWh_th,x\ngas,CO2 intensity,0.2,tCO2/MWh_th,x\n"
+    )
+    found = costs_of(follow(tmp_path, "technology-data", **with_weather(tmp_path)))
+    assert (found["CCGT"], found["coal"]) == ((900, 18, 25, 64, 0.4), (900, 0, 25, 20, 0))
+
+
+def test_atb(tmp_path):
+    values = {"OCC": (6000, "$/kW"), "CAPEX": (7500, "$/kW"), "Fixed O&M": (175, "$/kW-yr"), "CF": (0.9, "")}
+    values |= {"Variable O&M": (3, "$/MWh"), "Fuel": (10, "$/MWh"), "Heat Rate": (10.5, "MMBtu/MWh")}
+    (tmp_path / "ATBe.csv").write_text(
+        ",core_metric_parameter,core_metric_case,technology,display_name,scenario,core_metric_variable,"
+        "units,value\n"
+        + "".join(
+            f"0,{name},Market,Nuclear,Nuclear - Large,{scenario},{year},{unit},{value * scale}\n"
+            for name, (value, unit) in values.items()
+            for scenario, year, scale in (("Moderate", 2030, 2), ("Moderate", 2035, 1), ("Advanced", 2035, 3))
+        )
+    )
+    assert costs_of(follow(tmp_path, "ATB")) == {"Nuclear - Large": (6000, 175, 30, 13, 0)}
+
+
+def limits_by(folder, zones, files=None):
+    """What the ties can carry from each zone to each other."""
+    keys = {"load": with_weather(folder)["load"], "areas": [{"name": zone, "peak_mw": 100} for zone in zones]}
+    case = follow(folder, "ERAA-ties", files, units=[GAS | {"name": x, "area": x} for x in zones], **keys)
+    limits = Counter()
+    for tie in (unit for unit in case.problem.units if unit.is_tie):
+        limits[tie.area, tie.to_area] += tie.capacity_mw
+        limits[tie.to_area, tie.area] += tie.capacity_mw if tie.reverse_mw is None else tie.reverse_mw
+    return limits
+
+
+def test_eraa_ties(tmp_path):
+    (tmp_path / "interco-capas_2033.csv").write_text(
+        "zone_origin;zone_destination;type;value\na;b;ac;30\nb;a;ac;50\nb;c;ac;10\nb;c;hvdc;5\n"
+    )
+    assert limits_by(tmp_path, "abc") == {("a", "b"): 30, ("b", "a"): 50, ("b", "c"): 15, ("c", "b"): 15}
+
+
+def test_eraa_demand(tmp_path):
+    years = np.repeat([2016, 1982], 8760)
+    columns = {"climatic_year": years, "date": np.tile(hours(1900), 2), "value": years / 10}
+    write(tmp_path / "demand_2033_poland.csv", columns, sep=";")
+    assert load_of(follow(tmp_path, "ERAA-demand")).tolist() == (years / 10).tolist()
+
+
 def capacity_by_fuel(case):
     year = scenarios.assess(case)["years"][0]
     fuels = {unit.name: unit.fuel.casefold() for unit in case.problem.units}
@@ -318,3 +402,47 @@ def test_the_real_typical_year_whose_months_come_from_different_years(tmp_path):
         write_case(tmp_path, load={"hourly": "load.csv"}, profiles=profiles, units=units)
     )
     assert case.problem.units[0].profile == approx(np.roll(pd.read_csv(file)["G(h)"], 1) / 1100)
+
+
+@needs_shared
+def test_the_real_weather_years_of_poland(tmp_path):
+    file = DATA / "downloads/demand_2033_poland.csv"
+    case = follow(tmp_path, "ERAA-demand", {file.name: file}, units=[])
+    table = pd.read_csv(file, sep=";")
+    assert load_of(case).tolist() == table.value.tolist()
+    assert case.problem.years[0].load.demand_mwh == approx(table.groupby("climatic_year").value.sum().mean())
+
+
+@needs_shared
+def test_the_real_transfer_capacities(tmp_path):
+    file = DATA / "downloads/interco-capas_2033.csv"
+    given = pd.read_csv(file, sep=";").groupby(["zone_origin", "zone_destination"]).value.sum().to_dict()
+    zones = sorted({zone for pair in given for zone in pair})
+    assert (
+        limits_by(tmp_path, zones, {file.name: file})
+        == {pair[::-1]: mw for pair, mw in given.items()} | given
+    )
+
+
+@needs_shared
+def test_the_real_costs(tmp_path):
+    file = DATA / "downloads/costs_2030.csv"
+    found = costs_of(follow(tmp_path, "technology-data", {file.name: file}, **with_weather(tmp_path)))
+    table = pd.read_csv(file).pivot(index="technology", columns="parameter", values="value")
+    for turbine in ("CCGT", "OCGT"):
+        table.loc[turbine, ["fuel", "CO2 intensity"]] = table.loc["gas", ["fuel", "CO2 intensity"]]
+    table = table.fillna({"efficiency": 1}).fillna(0)
+    assert len(found) == 6
+    for name, row in table.loc[list(found)].iterrows():
+        running, carbon = row.VOM + row.fuel / row.efficiency, row["CO2 intensity"] / row.efficiency
+        assert found[name] == (row.investment, row.investment * row.FOM / 100, row.lifetime, running, carbon)
+
+
+@needs_shared
+def test_the_real_stores_of_the_united_states(tmp_path):
+    file = DATA / "downloads/3_4_Energy_Storage_Y2019.xlsx"
+    units = follow(tmp_path, "EIA-860", {file.name: file}, load=with_weather(tmp_path)["load"]).problem.units
+    table = pd.read_excel(file, header=1).query("Technology in ['Batteries', 'Flywheels'] and Status != 'OS'")
+    mwh = pd.to_numeric(table["Nameplate Energy Capacity (MWh)"], errors="coerce").dropna()
+    assert [unit.capacity_mw for unit in units] == table["Nameplate Capacity (MW)"][mwh.index].tolist()
+    assert [unit.capacity_mw * unit.storage.hours for unit in units] == approx(mwh.tolist())

@@ -191,6 +191,24 @@ def test_fuels_that_differ_only_in_case_are_one(tmp_path):
     assert scenarios.assess(case)["years"][0]["meets_criteria"]
 
 
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        (["São João", "Três Irmãos", "« Éguzon »"], "cp1252"),
+        (["Mühlheim Süd", "Ærø", "Cañón", "Côte d\u2019Or", "Þórshöfn", "Nº 2 \u2013 £5m"], "cp1252"),
+        (["Bełchatów", "Łódź", "Żerań"], "cp1250"),
+        (["Počerady", "Mělník", "Tušimice"], "cp1250"),
+        (["Afşin", "Çayırhan", "Yatağan"], "cp1254"),  # noqa: RUF001
+        (["三峡水电站", "大亚湾核电站", "北仑发电厂"], "gb18030"),
+    ],
+)
+def test_the_code_page_is_that_in_which_the_names_are_words(tmp_path, names, encoding):
+    units, _ = read(
+        tmp_path, CLEAN + "".join(f"{name},{n * n + 3},0\n" for n, name in enumerate(names)), encoding
+    )
+    assert [unit[0] for unit in units] == names
+
+
 def test_a_stray_byte_in_utf8_is_named_and_not_taken_for_a_code_page(tmp_path):
     (tmp_path / "units.csv").write_bytes(f"{CLEAN}Métü-Voçtô,1,0\n".encode() + b"Sa\xeb,1,0\n")
     assert "row 3: a byte that is not UTF-8" in problems_of(write_case(tmp_path, units="units.csv"))
