@@ -57,20 +57,31 @@ class Heartbeat:
 
 @contextmanager
 def search_progress(currency: str) -> Iterator[Callable[[Iteration], None]]:
-    """A line for each iteration, and the heartbeat in between."""
+    """A line for each round of the search, and the heartbeat in between."""
 
     def report(step: Iteration) -> None:
         heartbeat.doing = _DOING.get(step.step, step.step)
         if step.finished:
-            divisor, unit = money_unit(step.best_cost or 0.0, currency)
-            best = (
-                "none yet" if step.best_cost is None else f"{significant(step.best_cost / divisor, 6)} {unit}"
-            )
-            gap = percent(step.gap, 3) or "unknown"
-            heartbeat.say(f"iteration {step.iteration:>2} {step.step:<9} best cost {best}, gap {gap}")
+            heartbeat.say(_round_in_words(step, currency))
 
     with Heartbeat("planning") as heartbeat:
         yield report
+
+
+def _round_in_words(step: Iteration, currency: str) -> str:
+    divisor, unit = money_unit(step.best_cost or step.relaxed_cost or 0.0, currency)
+
+    def money(amount: float | None) -> str:
+        return "none yet" if amount is None else f"{significant(amount / divisor, 6)} {unit}"
+
+    figures = [f"{step.cuts} cuts"]
+    if step.step == "relax" and step.relaxed_cost is not None:
+        figures.append(f"relaxed cost {money(step.relaxed_cost)}")
+    figures.append(f"best cost {money(step.best_cost)}")
+    if step.lower_bound is not None:
+        figures.append(f"bound {money(step.lower_bound)}")
+    figures.append(f"gap {percent(step.gap, 3) or 'unknown'}")
+    return f"iteration {step.iteration:>2} {step.step:<9} {', '.join(figures)}"
 
 
 @contextmanager

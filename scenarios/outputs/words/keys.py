@@ -60,6 +60,8 @@ _QUANTITIES = {
     "value_of_lost_load": Quantity("value of lost load", "$ per MWh"),
     "carbon_price_per_t": Quantity("carbon price", "$ per tonne"),
     "fuel_price_per_mmbtu": Quantity("fuel price", "$ per million Btu"),
+    "thermal_efficiency": Quantity("efficiency", SHARE),
+    "fixed_cost_share": Quantity("fixed cost as a share of capital", SHARE),
     "variable_cost_factor": Quantity("factor on the running cost"),
     "capital_cost_factor": Quantity("factor on the capital cost"),
     "peak_mw": Quantity("peak load", "MW"),
