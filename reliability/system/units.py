@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
+import numpy as np
+
 from reliability.arrays import Floats, frozen
 
 EnergyUse = Literal["peak_shaving", "economic"]
@@ -27,8 +29,8 @@ class Storage:
         return self.hours_for_risk or self.hours
 
     def __post_init__(self) -> None:
-        if not (self.hours > 0 and 0 < self.round_trip_efficiency <= 1):
-            raise ValueError("storage needs hours above 0 and an efficiency above 0 and at most 1")
+        if not (0 <= self.hours < math.inf and 0 < self.round_trip_efficiency <= 1):
+            raise ValueError("storage needs hours of 0 or more, and an efficiency above 0 and at most 1")
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,10 @@ class Unit:
     `storage` or an `energy_limit`. `rating_by_month` holds twelve shares of its capacity, and
     `outage_rate_by_month` twelve rates that replace `forced_outage_rate`. `firm_share` of it counts in a
     firm margin. With a `to_area` it is a tie, which carries its capacity that way and `reverse_mw` back.
+
+    `inflow_mw` is one unit's natural inflow in each hour. It runs into the `storage`, which the row's units
+    then share; without any, it is used at once or spilt. `charge_mw` is the most that a store takes from
+    the grid: by default its capacity, or 0 with an inflow. `daily_energy_limit_mwh` caps each day's output.
     """
 
     name: str
@@ -114,8 +120,14 @@ class Unit:
     area: str = ""
     to_area: str = ""
     reverse_mw: float | None = None
+    inflow_mw: Floats | None = None
+    charge_mw: float | None = None
+    daily_energy_limit_mwh: float | None = None
 
     def __post_init__(self) -> None:
+        if self.inflow_mw is not None and self.storage is None:
+            object.__setattr__(self, "storage", Storage(0.0))
+        daily = self.daily_energy_limit_mwh
         out, part = self.forced_outage_rate, self.derated_rate
         kinds = (self.profile is not None) + (self.storage is not None) + (self.energy_limit is not None)
         dates = len(self.maintenance.start_weeks) if self.maintenance else 0
@@ -125,7 +137,10 @@ class Unit:
             (0 <= (self.reverse_mw or 0) < math.inf, "a reverse capacity of 0 or more"),
             (not self.is_tie or self.to_area != self.area, "two different areas, as it is a tie"),
             (
-                not (self.is_tie and (kinds or self.maintenance or self.variable_cost_per_mwh)),
+                not (
+                    self.is_tie
+                    and (kinds or daily is not None or self.maintenance or self.variable_cost_per_mwh)
+                ),
                 "no profile, storage, energy limit, maintenance or variable cost, as it is a tie",
             ),
             (self.count >= 0, "a count of 0 or more"),
@@ -136,6 +151,11 @@ class Unit:
             (math.isfinite(self.variable_cost_per_mwh or 0), "a finite variable cost"),
             (math.isfinite(self.emission_t_per_mwh), "a finite emission rate"),
             (kinds <= 1, "at most one of a profile, storage and an energy limit"),
+            (not self.storage or self.storage.hours or self.inflow_mw is not None, "storage hours above 0"),
+            (self.charge_mw is None or self.storage, "storage, as it has a charging power"),
+            (0 <= (self.charge_mw or 0) < math.inf, "a charging power of 0 or more"),
+            (0 <= (daily or 0) < math.inf, "a daily energy limit of 0 or more"),
+            (daily is None or self.profile is None, "at most one of a profile and a daily energy limit"),
             (self.on_grid or not self.maintenance, "its maintenance folded into its outage rate"),
             (dates in (0, self.count), "one maintenance start week for each unit"),
             (len(self.rating_by_month) in (0, 12), "twelve monthly ratings"),
@@ -148,8 +168,9 @@ class Unit:
         ):
             if not holds:
                 raise ValueError(f"unit {self.name!r} needs {need}")
-        if self.profile is not None and (getattr(self.profile, "flags", None) is None):
-            object.__setattr__(self, "profile", frozen(self.profile, f"the profile of {self.name!r}"))
+        for key, what in (("profile", "profile"), ("inflow_mw", "inflow")):
+            if (series := getattr(self, key)) is not None and not isinstance(series, np.ndarray):
+                object.__setattr__(self, key, frozen(series, f"the {what} of {self.name!r}"))
         if self.energy_limit and not self.energy_limit.use:
             use = EnergyLimit.usual_use(self.fuel, bool(self.variable_cost_per_mwh))
             object.__setattr__(self, "energy_limit", replace(self.energy_limit, use=use))
@@ -165,7 +186,19 @@ class Unit:
     @property
     def on_grid(self) -> bool:
         """Whether its outage states are convolved, and so must fit the capacity grid."""
-        return self.profile is None and self.storage is None and not self.is_tie
+        return self.profile is None and not (self.is_scheduled or self.is_tie)
+
+    @property
+    def is_scheduled(self) -> bool:
+        """Whether it holds its energy from hour to hour in a store or a daily limit."""
+        return self.storage is not None or self.daily_energy_limit_mwh is not None
+
+    @property
+    def charge_share(self) -> float:
+        """The most that it takes from the grid, as a share of its capacity."""
+        if self.charge_mw is not None:
+            return self.charge_mw / self.capacity_mw
+        return float(self.storage is not None and self.inflow_mw is None)
 
     @property
     def dispatchable(self) -> bool:
@@ -174,7 +207,7 @@ class Unit:
     @property
     def short_of_energy(self) -> bool:
         """Whether its output in one hour depends on the others."""
-        return self.storage is not None or self.energy_limit is not None
+        return self.is_scheduled or self.energy_limit is not None
 
     @property
     def shaves_peaks(self) -> bool:
