@@ -22,6 +22,12 @@ def write_study(folder, **keys):
     return folder / "study.toml"
 
 
+def small_study(folder, **keys):
+    """Of a case that is planned at once, for tests of where and when runs are done."""
+    write_case(folder, years=2, candidates=[CANDIDATE], criteria={"lole_days": 10})
+    return write_study(folder, case="case.toml", **keys)
+
+
 def growths(count):
     return {"load.growth": [0.02 + n / 1000 for n in range(count)]}
 
@@ -141,15 +147,19 @@ def test_the_stress_test_by_hand(tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="kills a process the POSIX way")
-def test_a_killed_study_resumes_and_matches_a_serial_one(tmp_path):
-    study, out = write_study(tmp_path, vary=growths(15)), tmp_path / "out"
-    command = [sys.executable, "-m", "scenarios", "study", study, "--jobs", "2", "--json", "--out", out]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        wait_for(lambda: len(stamps(out)) >= 3)
-        process.kill()
+def test_a_killed_study_resumes_and_matches_a_serial_one(firmplan, tmp_path):
+    study, out = small_study(tmp_path, vary=growths(3)), tmp_path / "out"
+    script = (
+        "import os, signal, sys, scenarios\n"
+        "scenarios.study(*sys.argv[1:], jobs=2, "
+        "progress=lambda done, total: done == 3 and os.kill(os.getpid(), signal.SIGKILL))"
+    )
+    # The workers hold its output open, so this returns only when they have ended too.
+    killed = subprocess.run([sys.executable, "-c", script, study, out], capture_output=True, timeout=120)
     finished = stamps(out)
-    resumed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-    assert resumed["runs_reused"] == len(finished) < 30
+    assert (killed.returncode, len(finished)) == (-9, 3)
+    resumed = firmplan("study", study, "--jobs", 1, "--json", "--out", out).data
+    assert (resumed["runs_reused"], len(resumed["runs"])) == (3, 6)
     assert finished.items() <= stamps(out).items()
     assert resumed["runs"] == list(scenarios.study(study, jobs=1)["runs"])
 
@@ -162,7 +172,7 @@ def test_a_local_worker_dies(tmp_path):
         if done == 2:
             next(p for p in psutil.Process().children() if "LokyProcess" in " ".join(p.cmdline())).kill()
 
-    study = write_study(tmp_path, methods=["greedy"], vary=growths(12))
+    study = small_study(tmp_path, methods=["greedy"], vary=growths(8))
     assert list(scenarios.study(study, jobs=2, progress=kill_a_worker)["runs"]) == list(
         scenarios.study(study, jobs=1)["runs"]
     )
@@ -183,7 +193,7 @@ def test_the_number_of_processes_keeps_to_the_cpu_quota(tmp_path, monkeypatch):
 
 
 def test_dask_on_loopback_loses_a_worker_then_the_last_one_then_its_scheduler(
-    tmp_path, starter, monkeypatch, capfd, caplog
+    tmp_path, monkeypatch, capfd, caplog
 ):
     distributed = pytest.importorskip("distributed")
     (elsewhere := tmp_path / "elsewhere").mkdir()
@@ -197,7 +207,7 @@ def test_dask_on_loopback_loses_a_worker_then_the_last_one_then_its_scheduler(
         return processes[-1]
 
     def start_worker():
-        return start("worker", address, "--nthreads", "1", "--no-nanny")
+        return start("worker", "--scheduler-file", str(contact), "--nthreads", "1", "--no-nanny")
 
     def run_and_kill(process, out=None):
         def kill(done, total):
@@ -206,12 +216,12 @@ def test_dask_on_loopback_loses_a_worker_then_the_last_one_then_its_scheduler(
 
         return list(scenarios.study(study, out, scheduler=address, progress=kill)["runs"])
 
-    contact, study = tmp_path / "scheduler.json", write_study(tmp_path, case=str(starter), vary=growths(8))
+    contact, study = tmp_path / "scheduler.json", small_study(tmp_path, vary=growths(5))
     try:
         scheduler = start("scheduler", "--port", "0", "--scheduler-file", str(contact))
+        one, two = start_worker(), start_worker()
         wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
         address = json.loads(contact.read_text())["address"]
-        one, two = start_worker(), start_worker()
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=60)
         survived = run_and_kill(one)
