@@ -1,14 +1,10 @@
 """Running tasks in this process, in local processes or on a Dask cluster, a few at a time."""
 
-import os
-import signal
-import threading
-import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from itertools import chain, islice
-from typing import Any
+from typing import Protocol
 
 from scenarios.outputs.results.document import Document
 from scenarios.studies.cluster import Cluster, ClusterLostError, connected
@@ -16,7 +12,6 @@ from scenarios.studies.task import Task, failed, perform
 
 Tasks = Iterable[tuple[str, Task]]
 Outcomes = Iterator[tuple[str, Document]]
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _POLL_SECONDS = 1
 _TASKS_PER_WORKER = 2  # one running and one ready
 
@@ -28,30 +23,9 @@ def usable_cores() -> int:
     return cpu_count()
 
 
-class _LocalPool:
-    """Spawned processes (a fork can hang in HiGHS), which loky starts again if one of them dies."""
-
-    def __init__(self, jobs: int) -> None:
-        self._jobs = jobs
-        self._executor: Any = None
-
-    def size(self) -> int:
-        return self._jobs
-
-    def submit(self, task: Task) -> Future[Document]:
-        from loky import BrokenProcessPool, get_reusable_executor
-
-        self._executor = get_reusable_executor(
-            self._jobs, timeout=None, env=_ONE_THREAD, initializer=_serve, initargs=(os.getpid(),)
-        )
-        try:
-            return self._executor.submit(perform, task)
-        except BrokenProcessPool:  # a worker died just now
-            return self.submit(task)
-
-    def close(self) -> None:
-        if self._executor is not None:
-            self._executor.shutdown(kill_workers=True)
+class _Pool(Protocol):
+    def size(self) -> int: ...
+    def submit(self, task: Task) -> Future[Document]: ...
 
 
 @contextmanager
@@ -63,7 +37,9 @@ def running(tasks: Tasks, jobs: int, scheduler: str | None) -> Iterator[Outcomes
     elif jobs == 1:
         yield ((key, perform(task)) for key, task in tasks)
     else:
-        pool = _LocalPool(jobs)
+        from scenarios.studies.processes import LocalPool
+
+        pool = LocalPool(jobs)
         try:
             yield _with_retries(tasks, pool)
         finally:
@@ -89,7 +65,7 @@ def _until_lost(tasks: Tasks, cluster: Cluster) -> Outcomes:
             yield key, failed(str(error))
 
 
-def _with_retries(tasks: Tasks, pool: _LocalPool | Cluster) -> Outcomes:
+def _with_retries(tasks: Tasks, pool: _Pool) -> Outcomes:
     """Tasks lost with a worker get one more try, each on its own, in case one of them is the cause."""
     lost = []
     for key, task, future in _in_turn(tasks, pool):
@@ -103,7 +79,7 @@ def _with_retries(tasks: Tasks, pool: _LocalPool | Cluster) -> Outcomes:
         yield key, failed(f"its worker was lost twice: {error}") if error else future.result()
 
 
-def _in_turn(tasks: Tasks, pool: _LocalPool | Cluster) -> Iterator[tuple[str, Task, Future[Document]]]:
+def _in_turn(tasks: Tasks, pool: _Pool) -> Iterator[tuple[str, Task, Future[Document]]]:
     """Keep the pool busy, and give each task back when it ends."""
     waiting = iter(tasks)
     under_way: dict[Future[Document], tuple[str, Task]] = {}
@@ -115,15 +91,3 @@ def _in_turn(tasks: Tasks, pool: _LocalPool | Cluster) -> Iterator[tuple[str, Ta
             return
         for future in wait(under_way, _POLL_SECONDS, FIRST_COMPLETED).done:
             yield *under_way.pop(future), future
-
-
-def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
-
-    def watch() -> None:
-        while os.name == "nt" or os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
