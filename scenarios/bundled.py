@@ -1,11 +1,11 @@
 """The examples that ship with the package."""
 
 import os
-import shutil
 import tomllib
 from pathlib import Path
 
 from scenarios.errors import InputError
+from scenarios.outputs.replacing import write_new_case
 from scenarios.spelling import nearest, suggestion
 
 _FOLDER = Path(__file__).with_name("examples")
@@ -49,12 +49,5 @@ def copy_example(name: str, folder: str | os.PathLike[str] | None = None) -> Pat
         raise InputError(f"there is no example {name!r}; {suggestion(name, examples())}")
     target = Path(name if folder is None else folder)
     sources = sorted(path for path in (_FOLDER / name).iterdir() if path.is_file())
-    try:
-        if taken := [target / path.name for path in sources if os.path.lexists(target / path.name)]:
-            raise InputError(f"{taken[0]}: already exists; choose another folder")
-        target.mkdir(parents=True, exist_ok=True)
-        for path in sources:
-            shutil.copyfile(path, target / path.name)
-    except OSError as error:
-        raise InputError(f"{target}: cannot be written ({error.strerror}); choose another folder") from None
+    write_new_case(target, {path.name: path.read_bytes() for path in sources})
     return target

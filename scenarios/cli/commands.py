@@ -1,10 +1,13 @@
 """One function for each command. Each returns the exit status."""
 
 import json
+import signal
 import sys
+import threading
 import time
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -18,6 +21,7 @@ from scenarios.cli.terminal import show, show_paper, tell
 from scenarios.errors import printable
 from scenarios.outputs.output import Output
 from scenarios.outputs.paper.views import view
+from scenarios.outputs.replacing import uninterrupted
 from scenarios.outputs.results.document import json_chunks, main_result
 from scenarios.outputs.saving import check_folder
 
@@ -235,12 +239,29 @@ def _schema(args: Namespace) -> int:
     return 0
 
 
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """So that a run which is told to stop while it saves still prints its result, and exits with 130."""
+    is_free = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+    )
+    if is_free:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        if is_free:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
 def _deliver(output: Output, args: Namespace, save: bool = True) -> None:
     """Print the result even if saving it fails, so that a long run is not lost."""
     try:
         if save and args.out is not None:
-            output.save(args.out)
-            tell(f"Results are in {args.out}; open {Path(args.out) / 'report.html'}.")
+            with _sigterm_as_ctrl_c(), uninterrupted():
+                output.save(args.out)
+                tell(f"Results are in {args.out}; open {Path(args.out) / 'report.html'}.")
     finally:
         if args.json:
             sys.stdout.writelines(json_chunks(output.data))

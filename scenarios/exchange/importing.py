@@ -23,8 +23,8 @@ from scenarios.exchange.ledger import Ledger
 from scenarios.exchange.library import read_network, using_pypsa
 from scenarios.exchange.snapshots import timing_of
 from scenarios.exchange.stores import add_bare_store, add_linked_store, add_storage_unit
-from scenarios.outputs.saving import write_text, writing_to
-from scenarios.spelling import listed, suggestion
+from scenarios.outputs.replacing import check_free, write_new_case
+from scenarios.spelling import suggestion
 
 ByCarrier = Mapping[str, float]  # "" stands for every other carrier
 _NOTES = "import-notes.txt"
@@ -62,7 +62,7 @@ def import_network(
     path, target, ledger = Path(network), Path(folder), Ledger()
     outage_rates, storage_hours = outage_rates or {}, storage_hours or {}
     _check_options(outage_rates, max_unit_mw, storage_hours)
-    _check_free(target, ["case.toml"])
+    check_free(target, ["case.toml"])
     with using_pypsa() as pypsa:
         whole = read_network(pypsa, path)
         try:
@@ -82,7 +82,7 @@ def import_network(
     name = whole.name if whole.name not in ("", "Unnamed Network") else path.stem
     files = case_files(draft, name, _year_of(draft), rates)
     files[_NOTES] = "".join(f"{line}\n" for line in ledger.lines(most_names=10**9))
-    _write(target, files)
+    write_new_case(target, {name: text.encode(errors="replace") for name, text in files.items()})
     lines = enumerate(files["case.toml"].splitlines(), start=1)
     blanks = [f"line {number}: {line}" for number, line in lines if line.endswith(f'= "{BLANK}"')]
     return Imported(
@@ -234,19 +234,6 @@ def _rates(draft: Draft, given: ByCarrier) -> dict[str, float]:
 def _year_of(draft: Draft) -> int:
     times = draft.timing.times
     return draft.period or (_UNDATED_YEAR if times is None else int(times[0].year))
-
-
-def _check_free(folder: Path, names: Collection[str]) -> None:
-    if taken := [name for name in names if os.path.lexists(folder / name)]:
-        raise InputError(f"{folder}: it already has {listed(taken)}; choose another folder")
-
-
-def _write(folder: Path, files: Mapping[str, str]) -> None:
-    _check_free(folder, files)
-    with writing_to(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        for name in reversed(list(files)):  # case.toml last, so that half an import is no case
-            write_text(folder / name, [files[name]])
 
 
 def _problems_in(folder: Path, draft: Draft) -> tuple[str, ...]:

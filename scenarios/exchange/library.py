@@ -1,7 +1,6 @@
 """PyPSA itself, which is optional: loading it, and reading and writing its files."""
 
 import logging
-import tempfile
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError
-from scenarios.outputs.saving import check_folder, writing_to
+from scenarios.outputs.replacing import replace_together, staging_for
+from scenarios.outputs.saving import check_folder
+from scenarios.outputs.scratch import is_scratch
 
 _WRITERS = {
     ".nc": "export_to_netcdf",
@@ -59,21 +60,23 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
         raise InputError(f"{path}: PyPSA has no such format; name {_FORMS}")
     if path.suffix:
         check_folder(path.parent, [path.name], inputs)
-    elif path.exists() and not (path.is_dir() and not any(path.iterdir())):
+    elif path.exists() and not (path.is_dir() and all(map(is_scratch, path.iterdir()))):
         # PyPSA would read the files that are there as part of the network.
         raise InputError(f"{path}: is in use; name a new folder, or a file such as network.nc")
 
 
 def write_network(network: Any, path: Path) -> None:
     """Written aside first, so that a failure leaves an earlier file as it was."""
-    with writing_to(path.parent):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".firmplan-") as aside:
-            staged = Path(aside) / f"network{path.suffix.lower()}"
-            try:
-                getattr(network, _WRITERS[staged.suffix])(staged)
-            except ImportError as error:
-                raise InputError(f"{path}: {error}; install that, or name a .nc file") from None
-            if not path.suffix and path.is_dir():
-                path.rmdir()
-            staged.replace(path)
+    folder, suffix = (path.parent, path.suffix.lower()) if path.suffix else (path, "")
+    with staging_for(folder) as staging:
+        try:
+            getattr(network, _WRITERS[suffix])(staging / f"network{suffix}" if suffix else staging)
+        except ImportError as error:
+            raise InputError(f"{path}: {error}; install that, or name a .nc file") from None
+        except RuntimeError as error:  # how NetCDF and HDF5 report a full disk
+            raise OSError(str(error)) from None
+        if suffix:
+            (staging / f"network{suffix}").rename(staging / path.name)
+        # Without its buses, what a killed run leaves is no network.
+        names = sorted((file.name for file in staging.iterdir()), key=lambda name: name == "buses.csv")
+        replace_together(folder, staging, names, {})

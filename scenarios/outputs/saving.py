@@ -6,36 +6,24 @@ import json
 import logging
 import os
 import re
-import shutil
-import tempfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError
-from scenarios.outputs.replacing import replace_together
+from scenarios.outputs.replacing import replace_together, staging_for, uninterrupted, writing_to
 from scenarios.outputs.results.document import Document, json_chunks
 from scenarios.outputs.results.tables import Table, tables_of
+from scenarios.outputs.scratch import scratch_in
 
-_STAGING = ".firmplan-"
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _RESULT = "result.json"
 _HEAD = re.compile(r'\{\s*"written": (\[[^]]*\])(?:,\s*"written_sha256": (\{[^}]*\}))?')
 _OWN_NAME = re.compile(r"\w+\.(csv|html|xlsx)")
 _log = logging.getLogger(__name__)
-
-
-@contextmanager
-def writing_to(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be written ({error.strerror or error}); free some space or choose another "
-            "folder. Earlier results are untouched"
-        ) from None
 
 
 def check_folder(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
@@ -47,7 +35,7 @@ def check_folder(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> 
             if _is_input(target, inputs):
                 raise InputError(f"{target}: this is an input and would be overwritten; choose another --out")
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-        with tempfile.TemporaryFile(dir=nearest):
+        with scratch_in(nearest):
             pass
 
 
@@ -58,14 +46,9 @@ def _is_input(path: Path, inputs: Iterable[Path]) -> bool:
 def write_text(path: Path, chunks: Iterable[str]) -> None:
     with path.open("w", encoding="utf-8", newline="", errors="replace") as file:
         file.writelines(chunks)
-    _flush(path)
 
 
-def _flush(path: Path) -> None:
-    with path.open("rb+") as file:
-        os.fsync(file.fileno())  # a full disk may show only now
-
-
+@uninterrupted()
 def save(data: Document, folder: Path, inputs: Iterable[Path]) -> None:
     """Write every file aside first, then move them in as one set, result.json last."""
     from scenarios.outputs.charts.charts import charts_of
@@ -84,21 +67,15 @@ def save(data: Document, folder: Path, inputs: Iterable[Path]) -> None:
     writers["result.xlsx"] = lambda path: write_workbook(data, paper, charts, tables, path)
     names = [*writers, _RESULT]
     check_folder(folder, names, inputs)
-    with writing_to(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        staging = Path(tempfile.mkdtemp(prefix=_STAGING, dir=folder))
-        try:
-            for name, write in writers.items():
-                write(staging / name)
-                _flush(staging / name)
-            digests = {name: _digest(staging / name) for name in writers}
-            head = {"written": list(writers), "written_sha256": digests}
-            body = {name: value for name, value in data.items() if name not in head}
-            write_text(staging / _RESULT, json_chunks(head | body))
-            outdated, edited = _to_set_aside(folder, digests, inputs)
-            replace_together(folder, staging, names, outdated | edited)
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
+    with staging_for(folder) as staging:
+        for name, write in writers.items():
+            write(staging / name)
+        digests = {name: _digest(staging / name) for name in writers}
+        head = {"written": list(writers), "written_sha256": digests}
+        body = {name: value for name, value in data.items() if name not in head}
+        write_text(staging / _RESULT, json_chunks(head | body))
+        outdated, edited = _to_set_aside(folder, digests, inputs)
+        replace_together(folder, staging, names, outdated | edited)
     for name, kept in edited.items():
         _log.warning("Warning: %s may hold changes of yours, so it is kept as %s.", folder / name, kept.name)
 
@@ -147,15 +124,12 @@ def _is_ascii(table: Table) -> bool:
     )
 
 
-def _write_csv(table: Table, encoding: str, path: Path) -> None:
-    def inert(cell: Any) -> Any:
-        # A spreadsheet would run text that starts like a formula.
-        return (
-            f"'{cell}"
-            if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "'", "\t", "\r"))
-            else cell
-        )
+def inert(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula, but not after an apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith((*FORMULA_STARTS, "'")) else cell
 
+
+def _write_csv(table: Table, encoding: str, path: Path) -> None:
     with path.open("w", encoding=encoding, newline="", errors="replace") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(inert, table.columns))

@@ -122,11 +122,12 @@ def _finish(
                 Task(problem, *split_method(job.method), settings, versions()["firmplan"], plan),
             )
 
-    if due:
-        with running(tasks(), min(jobs or usable_cores(), len(due)), scheduler) as outcomes:
-            for done, (key, outcome) in enumerate(outcomes, start=reused + 1):
-                store.write(key, outcome)
-                progress(done, len(unique))
+    with store.writer() as write:
+        if due:
+            with running(tasks(), min(jobs or usable_cores(), len(due)), scheduler) as outcomes:
+                for done, (key, outcome) in enumerate(outcomes, start=reused + 1):
+                    write(key, outcome)
+                    progress(done, len(unique))
     return len(batch) - sum(job.key in undone for job in batch)
 
 

@@ -1,16 +1,17 @@
 """Finished runs on disk, one file each, named by a digest of all that decides them."""
 
 import json
-import os
-import shutil
 import tempfile
 import weakref
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, overload
 
+from scenarios.outputs.replacing import flush, uninterrupted, writing_to
 from scenarios.outputs.results.document import RESULT_FORMAT, Document
-from scenarios.outputs.saving import write_text, writing_to
+from scenarios.outputs.saving import write_text
+from scenarios.outputs.scratch import scratch_in
 
 
 class Store:
@@ -18,8 +19,10 @@ class Store:
 
     def __init__(self, folder: Path | None) -> None:
         if folder is None:
-            folder = Path(tempfile.mkdtemp(prefix="firmplan-"))
-            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            temporary, parent = ExitStack(), Path(tempfile.gettempdir())
+            with writing_to(parent):
+                folder = temporary.enter_context(scratch_in(parent, mode=0o700))
+            weakref.finalize(self, temporary.close)
         self.folder = folder.absolute()
         with writing_to(folder):
             folder.mkdir(parents=True, exist_ok=True)
@@ -34,14 +37,21 @@ class Store:
         except (OSError, ValueError, TypeError, KeyError):
             return False
 
-    def write(self, key: str, outcome: Document) -> None:
-        staged = self.folder / f".{key}.{os.getpid()}.part"
-        with writing_to(self.folder):
-            try:
+    @contextmanager
+    def writer(self) -> Iterator[Callable[[str, Document], None]]:
+        """Saves a run's outcome under its key, whole or not at all."""
+
+        def write(key: str, outcome: Document) -> None:
+            staged = scratch / f"{key}.json"
+            with uninterrupted(), writing_to(self.folder):
                 write_text(staged, [json.dumps({"format_version": RESULT_FORMAT} | outcome, allow_nan=False)])
-                staged.replace(self.folder / f"{key}.json")
-            finally:
-                staged.unlink(missing_ok=True)
+                flush(staged)
+                staged.replace(self.folder / staged.name)
+
+        with ExitStack() as stack:
+            with writing_to(self.folder):
+                scratch = stack.enter_context(scratch_in(self.folder))
+            yield write
 
 
 class Runs(Sequence[Document]):

@@ -160,6 +160,7 @@ def test_a_killed_study_resumes_and_matches_a_serial_one(firmplan, tmp_path):
     assert (killed.returncode, len(finished)) == (-9, 3)
     resumed = firmplan("study", study, "--jobs", 1, "--json", "--out", out).data
     assert (resumed["runs_reused"], len(resumed["runs"])) == (3, 6)
+    assert sorted(path.suffix for path in (out / "runs").iterdir()) == [".json"] * 6  # and no scratch
     assert finished.items() <= stamps(out).items()
     assert resumed["runs"] == list(scenarios.study(study, jobs=1)["runs"])
 
@@ -176,6 +177,22 @@ def test_a_local_worker_dies(tmp_path):
     assert list(scenarios.study(study, jobs=2, progress=kill_a_worker)["runs"]) == list(
         scenarios.study(study, jobs=1)["runs"]
     )
+
+
+@pytest.mark.skipif(os.name == "nt", reason="kills a process the POSIX way")
+def test_a_study_ends_without_psutil_or_pgrep_though_a_worker_dies(tmp_path):
+    script = (
+        "import multiprocessing, os, signal, sys, scenarios\n"
+        "sys.modules['psutil'] = None\n"
+        "def kill(done, total):\n"
+        "    if done == 1: os.kill(multiprocessing.active_children()[0].pid, signal.SIGKILL)\n"
+        "print([run['error'] for run in scenarios.study(sys.argv[1], jobs=2, progress=kill)['runs']])"
+    )
+    command = [sys.executable, "-c", script, small_study(tmp_path, methods=["assess"], vary=growths(6))]
+    done = subprocess.run(
+        command, env=os.environ | {"PATH": str(tmp_path)}, capture_output=True, text=True, timeout=120
+    )
+    assert (done.returncode, done.stdout.strip(), "Traceback" in done.stderr) == (0, str([None] * 6), False)
 
 
 def test_the_number_of_processes_keeps_to_the_cpu_quota(tmp_path, monkeypatch):
