@@ -14,7 +14,8 @@ from scenarios.reading.files import Files
 from scenarios.spelling import listed, suggestion
 
 Grouping = str | os.PathLike[str] | Mapping[str, str] | None
-_ELECTRIC = {"", "ac", "dc", "electricity", "electric", "elec", "el", "power", "low voltage"}
+_ELECTRIC = {"", "ac", "dc", "electricity", "electric", "elec", "el", "power", "low voltage", "hvac", "hvdc"}
+_BEST_STATION = 0.7  # the efficiency that no power station reaches, and any cable passes
 _USUAL_COLUMNS = ("area", "zone", "country", "region")
 _WHOLE = "System"
 _WAYS = "give --areas a bus column, a table file with the columns bus and area, or the word one"
@@ -29,15 +30,30 @@ _BUSES = TableKind("", BusRow, limits.ROWS)
 
 
 def electric_buses(assets: Mapping[str, list[Asset]]) -> list[Asset]:
-    """Those of an electric carrier or on a line; but not one that only joins a store to its links."""
+    """Those of an electric carrier or on a line; but not one that only joins a store to its links.
+
+    Nor one that was left at PyPSA's default carrier, though its generators' output can only be burnt.
+    """
     on_lines = _buses_of(assets, ("Line", "Transformer"), ("bus0", "bus1"))
     in_use = on_lines | _buses_of(assets, ("Load", "Generator", "StorageUnit"), ("bus",))
     of_stores = _buses_of(assets, ("Store",), ("bus",)) - in_use
+    not_electric = of_stores | _of_fuel(assets)
     return [
         bus
         for bus in assets["Bus"]
-        if bus.name in on_lines or (bus.text("carrier").casefold() in _ELECTRIC and bus.name not in of_stores)
+        if bus.name in on_lines
+        or (bus.text("carrier").casefold() in _ELECTRIC and bus.name not in not_electric)
     ]
+
+
+def _of_fuel(assets: Mapping[str, list[Asset]]) -> set[str]:
+    burners: set[str] = set()
+    others = _buses_of(assets, ("Load", "StorageUnit"), ("bus",))
+    for link in assets.get("Link", []):
+        burns = link.static["efficiency"] < _BEST_STATION and link.static["p_min_pu"] >= 0
+        (burners if burns else others).add(link.text("bus0"))
+        others.add(link.text("bus1"))
+    return burners - others
 
 
 def _buses_of(assets: Mapping[str, list[Asset]], kinds: Sequence[str], ends: Sequence[str]) -> set[str]:

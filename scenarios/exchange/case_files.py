@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,6 +11,7 @@ from scenarios.cases.alignment import Floats
 from scenarios.cases.pasting import toml_key, toml_value
 from scenarios.cases.sources import BLANK
 from scenarios.exchange.draft import Cells, Draft
+from scenarios.outputs.saving import inert
 
 _FIRST_COLUMNS = ("name", "fuel", "area", "to_area", "from", "to", "capacity_mw")
 _TIE_COLUMNS = {"area": "from", "to_area": "to"}
@@ -62,8 +62,10 @@ def case_files(draft: Draft, name: str, year: int, rates: Mapping[str, float]) -
     files = {}
     for table, rows in (("units", draft.units), ("candidates", draft.candidates), ("ties", draft.ties)):
         if rows:
-            files[f"{table}.csv"] = _table([_cells(row, table, draft, series, rates) for row in rows])
+            cells = [_cells(row, table, draft, series, rates) for row in rows]
+            files[f"{table}.csv"] = _table(cells)
             lines += ["", f"[{table}]", f'file = "{table}.csv"', *_defaults(table, rows, draft, rates)]
+            lines += _as_named(cells)
     return {"case.toml": "\n".join(lines) + "\n"} | files | series.texts()
 
 
@@ -112,9 +114,19 @@ def _defaults(table: str, rows: Sequence[Cells], draft: Draft, rates: Mapping[st
             f"defaults.max_unit_mw = {draft.max_unit_mw:g}  # stations fail in units of at most this"
         )
     for fuel in dict.fromkeys(row["fuel"] for row in rows if needs_a_rate(row)):
-        key = toml_key("defaults_by", "fuel", fuel, "forced_outage_rate")
+        key = toml_key("defaults_by", "fuel", _written(fuel), "forced_outage_rate")
         lines.append(f"{key} = {toml_value(rates.get(fuel, BLANK))}")
     return lines
+
+
+def _as_named(rows: Sequence[Cells]) -> list[str]:
+    """Lines that take off the apostrophes which keep a spreadsheet from running names as formulas."""
+    texts = dict.fromkeys((key, text) for row in rows for key, text in row.items() if isinstance(text, str))
+    return [
+        f"{toml_key('set_by', column, _written(text), column)} = {toml_value(text)}  # no apostrophe"
+        for column, text in texts
+        if _written(text).startswith("'")
+    ]
 
 
 def _cells(row: Cells, table: str, draft: Draft, series: _Series, rates: Mapping[str, float]) -> Cells:
@@ -142,4 +154,6 @@ def _table(rows: Sequence[Cells]) -> str:
 def _written(value: object) -> str:
     if isinstance(value, list):
         return "|".join(map(_written, value))
-    return f"{value + 0.0:.10g}" if isinstance(value, float) else re.sub(r"\s+", " ", str(value))
+    if isinstance(value, str):
+        return str(inert(" ".join(value.split())))
+    return f"{value + 0.0:.10g}" if isinstance(value, float) else str(value)

@@ -4,21 +4,22 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from planner import annuity_factor
 from scenarios.cases.alignment import Floats
 from scenarios.exchange.assets import Asset
 from scenarios.exchange.ledger import Ledger
 from scenarios.exchange.snapshots import Timing
+from scenarios.outputs.saving import FORMULA_STARTS
 
 Cells = dict[str, Any]
 NO_CARRIER = "unspecified"
-_BLOCK_OF_PEAK = 0.02
 _UNLIMITED_PEAKS = 2  # stands in for an infinite capacity
 _SMALLEST_MW = 1e-3  # less is a solver's noise
-_NOMINAL = {"Line": "s_nom", "Transformer": "s_nom", "Store": "e_nom"}
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,17 @@ class Size:
     module: float = 0.0
     costs: Mapping[str, float] = field(default_factory=dict)
 
+    @property
+    def annuity(self) -> float:
+        if "lifetime_years" not in self.costs:
+            return self.costs.get("annuity_per_kw_year", 0.0)
+        factor = annuity_factor(self.costs["cost_of_capital"], self.costs["lifetime_years"])
+        return self.costs["capital_cost_per_kw"] * factor
+
+    @property
+    def fixed_cost(self) -> float:
+        return self.costs.get("fixed_cost_per_kw_year", 0.0)
+
     def times(self, factor: float) -> "Size":
         """Counted in other MW, such as those at the far end of a link."""
         costs = {name: value / factor if "_per_kw" in name else value for name, value in self.costs.items()}
@@ -39,9 +51,34 @@ class Size:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Extension:
+    """What may be added of an asset, before it is cut into blocks."""
+
+    name: str
+    size: Size
+    cells: Cells
+
+
+@dataclass(frozen=True)
+class Period:
+    """An investment period: the years that it stands for, and the hours that its snapshots do."""
+
+    years: float
+    hours: float
+
+
+def sized_row(name: str, capacity_mw: float, cells: Cells) -> Cells:
+    """The cell `reverse_share` is what a tie carries back."""
+    row: Cells = {"name": name, "capacity_mw": capacity_mw} | cells
+    if "reverse_share" in row:
+        row["reverse_mw"] = capacity_mw * row.pop("reverse_share")
+    return row
+
+
 @dataclass
 class Draft:
-    """`solved` takes the capacities that PyPSA chose as the fleet. `period` is an investment period."""
+    """`solved` takes the capacities that PyPSA chose as the fleet. `period` is one of `periods`."""
 
     timing: Timing
     ledger: Ledger
@@ -49,8 +86,10 @@ class Draft:
     max_unit_mw: float
     solved: bool
     period: int | None
+    periods: dict[int, Period]
     loads: dict[str, Floats] = field(default_factory=dict)
     units: list[Cells] = field(default_factory=list)
+    extensions: list[Extension] = field(default_factory=list)
     candidates: list[Cells] = field(default_factory=list)
     ties: list[Cells] = field(default_factory=list)
     value_of_lost_load: float | None = None
@@ -61,15 +100,14 @@ class Draft:
     def areas(self) -> list[str]:
         return list(dict.fromkeys(self.area_of.values()))
 
-    @property
+    @cached_property
     def peak_mw(self) -> float:
         return float(np.sum(list(self.loads.values()), axis=0).max())
 
     def size_of(self, asset: Asset) -> Size:
-        nominal = _NOMINAL.get(asset.kind, "p_nom")
+        nominal, is_extendable = asset.nominal, asset.is_extendable
         existing, module = asset.number(nominal), asset.number(f"{nominal}_mod")
-        low, high = asset.number(f"{nominal}_min"), asset.number(f"{nominal}_max", math.inf)
-        costs, is_extendable = self._costs_of(asset), asset.number(f"{nominal}_extendable")
+        (low, high), costs = asset.bounds(), self._costs_of(asset)
         if math.isinf(existing):
             existing = _UNLIMITED_PEAKS * self.peak_mw
             asset.note(f"{nominal} is infinite, and is taken as {_UNLIMITED_PEAKS} times the peak load")
@@ -89,7 +127,11 @@ class Draft:
         per_kw_year = self.timing.yearly_cost_factor / 1000
         costs = {"annuity_per_kw_year": asset.number("capital_cost") * per_kw_year}
         if not math.isnan(overnight := asset.number("overnight_cost", math.nan)):
-            life, rate = asset.number("lifetime"), asset.number("discount_rate")
+            life, rate = asset.number("lifetime"), asset.number("discount_rate", math.nan)
+            if math.isnan(rate) and asset.is_extendable and not self.solved:
+                raise ValueError(
+                    f"{asset.kind} {asset.name!r} has an overnight_cost; give it a discount_rate"
+                )
             costs = {"capital_cost_per_kw": overnight / 1000}
             if math.isinf(life):
                 costs["annuity_per_kw_year"] = overnight / 1000 * rate
@@ -102,46 +144,37 @@ class Draft:
     def add(self, asset: Asset, size: Size, cells: Cells) -> None:
         """A unit or tie for what exists, and a candidate for what may be added.
 
-        The cell `reverse_share` is what a tie carries back; `total_energy_mwh` limits the whole asset.
+        The cell `total_energy_mwh` limits the whole asset.
         """
         asset.is_placed = True
         cells = {"fuel": asset.text("carrier") or NO_CARRIER} | cells
-        reverse_share, energy_mwh = cells.pop("reverse_share", None), cells.pop("total_energy_mwh", None)
-
-        def row(name: str, capacity_mw: float) -> Cells:
-            reverse = {} if reverse_share is None else {"reverse_mw": capacity_mw * reverse_share}
-            return {"name": self._own_name(name, asset.kind), "capacity_mw": capacity_mw} | reverse | cells
-
-        exists = size.existing >= _SMALLEST_MW
+        energy_mwh = cells.pop("total_energy_mwh", None)
+        exists, may_grow = size.existing >= _SMALLEST_MW, size.room >= _SMALLEST_MW
         if exists:
-            own = row(asset.name, size.existing) | self._years_of(asset)
+            own = sized_row(self.own_name(asset.name, asset.kind), size.existing, cells) | self._years_of(
+                asset
+            )
             own["fixed_cost_per_kw_year"] = size.costs.get("fixed_cost_per_kw_year")
             if "to_area" in cells:
                 self.ties.append(own)
             else:
                 self.units.append(own | {"energy_limit_mwh": energy_mwh, "max_unit_mw": size.module or None})
-        if size.room >= _SMALLEST_MW:
-            if energy_mwh is not None:
-                asset.warn("has one limit on its energy whatever its size, so it cannot be extended here")
-                return
-            block_mw, counts = self._blocks(size)
-            name = f"{asset.name} (new)" if exists else asset.name
-            self.candidates.append(row(name, block_mw) | counts | dict(size.costs))
+        if may_grow and energy_mwh is not None:
+            asset.warn("has one limit on its energy whatever its size, so it cannot be extended here")
+        elif may_grow:
+            if not (size.annuity or size.fixed_cost):
+                asset.warn("can be extended at no cost, so a plan may build any amount of it")
+            name = self.own_name(f"{asset.name} (new)" if exists else asset.name, asset.kind)
+            self.extensions.append(Extension(name, size, cells))
         elif not exists:
             asset.leave_out("it has no capacity", matters=False)
-
-    def _blocks(self, size: Size) -> tuple[float, Cells]:
-        block_mw = size.module
-        if not block_mw:
-            block_mw = min(_round_size(_BLOCK_OF_PEAK * self.peak_mw), self.max_unit_mw)
-            self.ledger.note(
-                f"new capacity comes in whole blocks of up to {block_mw:g} MW; see candidates.csv"
+        is_scaled = size.fixed_cost or (may_grow and size.annuity and "capital_cost_per_kw" not in size.costs)
+        if is_scaled and self.timing.yearly_cost_factor != 1:
+            self.ledger.warn(
+                f"capital_cost and fom_cost are for the network's {self.timing.cost_hours:g} h, so a "
+                f"year's are {self.timing.yearly_cost_factor:.4g} times as much; "
+                "if they are yearly already, correct candidates.csv"
             )
-            if math.isfinite(size.room):  # so that the blocks fill it exactly
-                block_mw = size.room / math.ceil(size.room / block_mw - 1e-9)
-        most = math.floor(size.room / block_mw + 1e-9) if math.isfinite(size.room) else None
-        least = math.ceil(size.least / block_mw - 1e-9)
-        return block_mw, {"min_units": min(least, least if most is None else most) or None, "max_units": most}
 
     def _years_of(self, asset: Asset) -> Cells:
         if self.period is None:  # and then PyPSA pays no heed to them
@@ -149,19 +182,15 @@ class Draft:
         end = asset.number("build_year") + asset.number("lifetime")
         return {"last_year": math.ceil(end) - 1 if end < 10_000 else None}
 
-    def _own_name(self, name: str, kind: str) -> str:
+    def own_name(self, name: str, kind: str) -> str:
         """PyPSA's names may repeat between kinds, and a table would not read some of them as names."""
-        is_doubtful = not re.match(r"[^\W\d]", name) or re.match(r"(?i)(sub)?total|sum\b|all\b", name)
-        own = stem = f"{kind} {name}"[:190] if is_doubtful or name in self._names else name[:190]
+        is_word = re.match(r"[^\W\d]", name) or name.startswith(FORMULA_STARTS)
+        is_doubtful = not is_word or re.match(r"(?i)(sub)?total|sum\b|all\b", name)
+        name = " ".join(name.split())
+        own = stem = f"{kind} {name}"[:190] if is_doubtful or name.casefold() in self._names else name[:190]
         number = 1
-        while own in self._names:
+        while own.casefold() in self._names:
             number += 1
             own = f"{stem} {number}"
-        self._names.add(own)
+        self._names.add(own.casefold())
         return own
-
-
-def _round_size(mw: float) -> float:
-    """The largest of 1, 2, 5, 10, 20 and so on that is no more than this."""
-    power = 10.0 ** math.floor(math.log10(mw))
-    return max(factor * power for factor in (1, 2, 5) if factor * power <= mw * (1 + 1e-9))

@@ -1,7 +1,6 @@
-"""Loads and generators, and links that burn a fuel, as the case's loads, units and candidates."""
+"""Loads and generators, as the case's loads, units and candidates."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -10,10 +9,6 @@ from scenarios.cases.alignment import Floats
 from scenarios.cases.plant_words import nature_in
 from scenarios.exchange.assets import Asset
 from scenarios.exchange.draft import Cells, Draft, Size
-
-_SHEDDING = re.compile(r"(?i)\b(load.?)?shed(ding)?\b|lost.?load|unserved|unmet|\b(voll|ens)\b")
-_SHEDDING_IF_DEAR = re.compile(r"(?i)\b(load|slack|curtail\w*|deficit|shortage)\b")
-_DEAR_PER_MWH = 1000
 
 
 def add_loads(draft: Draft, loads: Sequence[Asset]) -> None:
@@ -31,7 +26,8 @@ def add_loads(draft: Draft, loads: Sequence[Asset]) -> None:
     for area, mw in by_area.items():
         if (top := -float(mw.min())) > 0:
             draft.ledger.note("a load below 0 is taken as a unit with a profile", area)
-            row = {"name": f"{area} negative load", "capacity_mw": top, "area": area, "renewable": False}
+            name = draft.own_name(f"{area} negative load", "Load")
+            row = {"name": name, "capacity_mw": top, "area": area, "renewable": False}
             draft.units.append(row | {"profile": np.maximum(-mw, 0) / top})
 
 
@@ -41,47 +37,31 @@ def add_generator(draft: Draft, generator: Asset, co2: Mapping[str, float]) -> N
         generator.leave_out("it takes power and gives none")
         return
     cost = generator.steady("marginal_cost") / sign
-    words = f"{carrier} {generator.name}".replace("_", " ")
-    if _SHEDDING.search(words) or (cost >= _DEAR_PER_MWH and _SHEDDING_IF_DEAR.search(words)):
-        _take_as_shedding(draft, generator, cost)
-        return
     cells: Cells = {"area": draft.area_of[generator.text("bus")], "variable_cost_per_mwh": cost}
     efficiency = generator.steady("efficiency")
     if co2.get(carrier) and efficiency > 0:
         cells["emission_t_per_mwh"] = co2[carrier] / efficiency / sign
     size = draft.size_of(generator).times(sign)
-    if cost >= _DEAR_PER_MWH and max(size.existing, size.room) >= draft.peak_mw / 2:
-        generator.warn(
-            "is dear and large; if it stands for shed load, delete its row, or it will hide the risk"
-        )
-    _add_rated(draft, generator, size, cells)
+    add_rated(draft, generator, size, cells, generator.hourly("p_max_pu"), energy_limit_of(generator, draft))
 
 
-def add_burner(draft: Draft, link: Asset, supply: Asset, co2: Mapping[str, float]) -> None:
-    """A link from a bus of fuel, which `supply` gives, is a power station."""
-    efficiency, fuel = link.steady("efficiency"), supply.text("carrier")
-    if efficiency <= 0:
-        link.leave_out("it gives no power")
+def energy_limit_of(generator: Asset, draft: Draft) -> float:
+    """For one of the case's years. PyPSA's e_sum_max is for the snapshots of all periods together."""
+    limit = generator.number("e_sum_max", math.inf) * generator.number("sign") * draft.timing.energy_factor
+    served = [each.hours for year, each in draft.periods.items() if generator.serves(year)]
+    if draft.period is None or len(served) == 1 or math.isinf(limit):
+        return limit
+    generator.warn("e_sum_max is for all periods together, and is spread evenly over them")
+    return limit * draft.periods[draft.period].hours / sum(served)
+
+
+def add_rated(
+    draft: Draft, asset: Asset, size: Size, cells: Cells, shares: Floats, energy_mwh: float
+) -> None:
+    """A plant that can give `shares` of its size, hour by hour, and `energy_mwh` in all."""
+    if energy_mwh <= 0:
+        asset.leave_out("it may make no energy", matters=False)
         return
-    supply.leave_out("it gives fuel; its price and carrier go to the links that burn it, with no limit")
-    cells: Cells = {
-        "area": draft.area_of[link.text("bus1")],
-        "variable_cost_per_mwh": (link.steady("marginal_cost") + supply.steady("marginal_cost")) / efficiency,
-        "emission_t_per_mwh": co2.get(fuel, 0.0) / (supply.steady("efficiency") or 1) / efficiency or None,
-    }
-    _add_rated(draft, link, draft.size_of(link).times(efficiency), cells)
-
-
-def _take_as_shedding(draft: Draft, generator: Asset, cost: float) -> None:
-    """As a unit it would hide every shortfall."""
-    if draft.value_of_lost_load not in (None, cost):
-        draft.ledger.warn("shed load has several prices, and the highest is the value of lost load")
-    draft.value_of_lost_load = max(cost, draft.value_of_lost_load or 0.0)
-    generator.leave_out("it stands for shed load; its price is the value of lost load", matters=False)
-
-
-def _add_rated(draft: Draft, asset: Asset, size: Size, cells: Cells) -> None:
-    shares = asset.hourly("p_max_pu")
     if shares.max() <= 0:
         asset.leave_out("it never gives power")
         return
@@ -96,6 +76,8 @@ def _add_rated(draft: Draft, asset: Asset, size: Size, cells: Cells) -> None:
         cells["profile"] = shares / top
         if nature not in ("solar", "wind"):
             asset.note("has a p_max_pu that varies, and is taken as weather: it always runs, and never fails")
+        if math.isfinite(energy_mwh):
+            asset.warn("has a profile, so the limit on its energy is lost")
     else:
         if is_steady:
             top = float(shares[0])
@@ -103,8 +85,8 @@ def _add_rated(draft: Draft, asset: Asset, size: Size, cells: Cells) -> None:
             cells["rating_by_month"] = by_month(asset, shares / top, draft)
         if shares.max() < 1:
             asset.note("is derated by p_max_pu; if that stands for outages, do not count them twice")
-        if math.isfinite(energy_mwh := asset.number("e_sum_max", math.inf)):
-            cells |= {"total_energy_mwh": energy_mwh * draft.timing.energy_factor, "energy_use": "economic"}
+        if math.isfinite(energy_mwh):
+            cells |= {"total_energy_mwh": energy_mwh, "energy_use": "economic"}
     draft.add(asset, size.times(top), cells)
 
 

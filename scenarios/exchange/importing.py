@@ -2,11 +2,11 @@
 
 import math
 import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,17 +14,24 @@ from scenarios.cases.loader import load_case
 from scenarios.cases.sources import BLANK
 from scenarios.errors import InputError
 from scenarios.exchange.assets import Asset, assets_of, list_the_unread
-from scenarios.exchange.branches import add_branch
+from scenarios.exchange.branches import add_branches
 from scenarios.exchange.buses import Grouping, areas_of, electric_buses
+from scenarios.exchange.candidates import add_candidates
+from scenarios.exchange.caps import add_caps
 from scenarios.exchange.case_files import case_files, needs_a_rate
-from scenarios.exchange.draft import Draft
-from scenarios.exchange.generators import add_burner, add_generator, add_loads
+from scenarios.exchange.draft import Draft, Period
+from scenarios.exchange.fuels import Fuels
+from scenarios.exchange.generators import add_generator, add_loads
 from scenarios.exchange.ledger import Ledger
-from scenarios.exchange.library import read_network, using_pypsa
+from scenarios.exchange.library import checked_network, read_network, using_pypsa
+from scenarios.exchange.shedding import take_out_shedding
 from scenarios.exchange.snapshots import timing_of
 from scenarios.exchange.stores import add_bare_store, add_linked_store, add_storage_unit
 from scenarios.outputs.replacing import check_free, write_new_case
 from scenarios.spelling import suggestion
+
+if TYPE_CHECKING:
+    from pypsa import Network
 
 ByCarrier = Mapping[str, float]  # "" stands for every other carrier
 _NOTES = "import-notes.txt"
@@ -43,7 +50,7 @@ class Imported:
 
 
 def import_network(
-    network: str | os.PathLike[str],
+    network: "str | os.PathLike[str] | Network",
     folder: str | os.PathLike[str],
     *,
     outage_rates: ByCarrier | None = None,
@@ -54,17 +61,18 @@ def import_network(
     period: int | None = None,
     solved: bool = False,
 ) -> Imported:
-    """Write a case from a PyPSA network. No file is overwritten.
+    """Write a case from a PyPSA network or its file. No file is overwritten.
 
     `outage_rates` and `storage_hours` go by carrier, with "" for all others. `areas` is a column of the
     buses, "one", a table file bus,area, or such a mapping. `solved` takes PyPSA's optimum as the fleet.
     """
-    path, target, ledger = Path(network), Path(folder), Ledger()
+    path = Path(network) if isinstance(network, str | os.PathLike) else None
+    target, ledger = Path(folder), Ledger()
     outage_rates, storage_hours = outage_rates or {}, storage_hours or {}
     _check_options(outage_rates, max_unit_mw, storage_hours)
     check_free(target, ["case.toml"])
     with using_pypsa() as pypsa:
-        whole = read_network(pypsa, path)
+        whole = read_network(pypsa, path) if path else checked_network(pypsa, network)
         try:
             draft, assets = _begin(
                 _one_scenario(whole, scenario, ledger), period, areas, max_unit_mw, solved, ledger
@@ -77,11 +85,11 @@ def import_network(
         except InputError:
             raise
         except ValueError as error:
-            raise InputError(f"{path}: {error}") from None
+            raise InputError(f"{path or 'the network'}: {error}") from None
     list_the_unread((asset for kind in assets.values() for asset in kind), ledger)
-    name = whole.name if whole.name not in ("", "Unnamed Network") else path.stem
+    name = whole.name if whole.name not in ("", "Unnamed Network") else path.stem if path else "network"
     files = case_files(draft, name, _year_of(draft), rates)
-    files[_NOTES] = "".join(f"{line}\n" for line in ledger.lines(most_names=10**9))
+    files[_NOTES] = ledger.record()
     write_new_case(target, {name: text.encode(errors="replace") for name, text in files.items()})
     lines = enumerate(files["case.toml"].splitlines(), start=1)
     blanks = [f"line {number}: {line}" for number, line in lines if line.endswith(f'= "{BLANK}"')]
@@ -129,6 +137,12 @@ def _begin(
     if period is not None and period not in periods:
         raise ValueError(f"it has no investment period {period}; {suggestion('', map(str, periods))}")
     rows: Any = slice(None)
+    lengths = {
+        each: Period(
+            network.investment_period_weightings["years"][each], weightings["generators"][each].sum()
+        )
+        for each in periods
+    }
     if periods:
         period = periods[0] if period is None else period
         ledger.warn(f"only the investment period {period} is imported (see --period), of", *map(str, periods))
@@ -141,16 +155,14 @@ def _begin(
     if solved and not any(a.static.get("p_nom_opt") for kind in assets.values() for a in kind):
         raise ValueError("it has not been solved, so it has no optimal capacities; leave out --solved")
     area_of = areas_of(electric_buses(assets), areas, ledger)
-    return Draft(timing, ledger, area_of, max_unit_mw, solved, period), assets
+    return Draft(timing, ledger, area_of, max_unit_mw, solved, period, lengths), assets
 
 
 def _serves(asset: Asset, period: int | None) -> bool:
     if not asset.number("active", 1):
         asset.leave_out("it is not active", matters=False)
-    elif period is not None and "build_year" in asset.static:
-        built = asset.number("build_year")
-        if not built <= period < built + asset.number("lifetime"):
-            asset.leave_out(f"it does not serve in {period}", matters=False)
+    elif period is not None and not asset.serves(period):
+        asset.leave_out(f"it does not serve in {period}", matters=False)
     return not asset.is_left_out
 
 
@@ -161,59 +173,33 @@ def _convert(draft: Draft, assets: dict[str, list[Asset]], storage_hours: ByCarr
         return all(asset.text(end) in draft.area_of for end in ends or ["bus"])
 
     add_loads(draft, assets["Load"])
+    take_out_shedding(draft, assets["Generator"], assets["Load"], co2)
     for generator in filter(is_electric, assets["Generator"]):
-        add_generator(draft, generator, co2)
+        if generator.is_open:
+            add_generator(draft, generator, co2)
     for unit in filter(is_electric, assets["StorageUnit"]):
         add_storage_unit(draft, unit)
     for store in filter(is_electric, assets["Store"]):
         add_bare_store(draft, store)
-    for branch in (*assets["Line"], *assets["Transformer"], *assets["Link"]):
-        if is_electric(branch, "bus0", "bus1"):
-            add_branch(draft, branch)
-    for bus in assets["Bus"]:
-        if bus.name not in draft.area_of:
-            _convert_beyond(draft, bus.name, assets, co2, storage_hours)
-    for constraint in assets["GlobalConstraint"]:
-        _add_constraint(draft, constraint)
+    branches = (*assets["Line"], *assets["Transformer"], *assets["Link"])
+    add_branches(draft, [branch for branch in branches if is_electric(branch, "bus0", "bus1")])
+    _add_linked_stores(draft, assets, storage_hours)
+    Fuels(draft, assets, co2).add_stations()
     for kind, found in assets.items():
         for asset in found:
-            if kind not in ("Bus", "Carrier", "Load") and not (asset.is_placed or asset.is_left_out):
+            if kind not in ("Bus", "Carrier", "Load", "GlobalConstraint") and asset.is_open:
                 asset.leave_out("it has no counterpart in a case")
+    add_caps(draft, assets)
+    add_candidates(draft)
 
 
-def _convert_beyond(
-    draft: Draft, bus: str, assets: dict[str, list[Asset]], co2: ByCarrier, storage_hours: ByCarrier
-) -> None:
-    """A bus of something other than electricity counts if it holds a store or supplies a fuel."""
-    links = [link for link in assets["Link"] if bus in (link.text("bus0"), link.text("bus1"))]
-    supplies, stores = ([a for a in assets[kind] if a.text("bus") == bus] for kind in ("Generator", "Store"))
-    if not any(link.text("bus1") == bus or link.static["p_min_pu"] < 0 for link in links):
-        supplies += [store for store in stores if store.number("e_initial") > 0]  # a stock of fuel
-    if supplies:
-        cheapest = min(supplies, key=lambda supply: supply.steady("marginal_cost"))
-        for link in links:
-            if link.text("bus1") in draft.area_of:
-                add_burner(draft, link, cheapest, co2)
-    elif len(stores) == 1:
-        add_linked_store(draft, stores[0], links, storage_hours)
-
-
-def _add_constraint(draft: Draft, constraint: Asset) -> None:
-    is_co2 = (constraint.text("type"), constraint.text("carrier_attribute")) == (
-        "primary_energy",
-        "co2_emissions",
-    )
-    period = constraint.number("investment_period", math.nan)
-    if not is_co2 or constraint.text("sense") == ">=":
-        return
-    if draft.period is not None and period != draft.period:
-        constraint.leave_out("it is for another period, or for all together")
-        return
-    if constraint.text("sense") == "==":
-        constraint.note("is an equality, and is taken as a cap")
-    cap = constraint.number("constant") * draft.timing.energy_factor
-    draft.max_emissions_t = cap if draft.max_emissions_t is None else min(cap, draft.max_emissions_t)
-    constraint.is_placed = True
+def _add_linked_stores(draft: Draft, assets: dict[str, list[Asset]], storage_hours: ByCarrier) -> None:
+    """Each store that has a bus to itself. Where a generator supplies that bus too, it is one of fuel."""
+    stores = Counter(store.text("bus") for store in assets["Store"])
+    supplied = {generator.text("bus") for generator in assets["Generator"] if generator.is_open}
+    for store in assets["Store"]:
+        if store.is_open and stores[store.text("bus")] == 1 and store.text("bus") not in supplied:
+            add_linked_store(draft, store, assets["Link"], storage_hours)
 
 
 def _rates(draft: Draft, given: ByCarrier) -> dict[str, float]:

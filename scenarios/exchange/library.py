@@ -46,12 +46,22 @@ def read_network(pypsa: Any, path: Path) -> Any:
     if not path.exists():
         raise InputError(f"{path}: no such file or folder; give a PyPSA network: {_FORMS}")
     try:
-        network = pypsa.Network(path.resolve())
+        if path.suffix.lower() == ".xlsx":  # by default PyPSA needs a further package for these
+            network = pypsa.Network()
+            network.import_from_excel(path.resolve(), engine="openpyxl")
+        else:
+            network = pypsa.Network(path.resolve())
     except Exception as error:  # its readers raise whatever their own libraries do
         reason = (str(error).splitlines() or [type(error).__name__])[0]
         raise InputError(f"{path}: PyPSA cannot read it ({reason}); give {_FORMS}") from None
+    return checked_network(pypsa, network, str(path))
+
+
+def checked_network(pypsa: Any, network: Any, place: str = "the network") -> Any:
+    if not isinstance(network, pypsa.Network):
+        raise InputError(f"{place}: it is a {type(network).__name__}; give a pypsa.Network, {_FORMS}")
     if network.components["Bus"].static.empty:
-        raise InputError(f"{path}: it has no buses; give a PyPSA network: {_FORMS}")
+        raise InputError(f"{place}: it has no buses; give a PyPSA network: {_FORMS}")
     return network
 
 
@@ -75,8 +85,22 @@ def write_network(network: Any, path: Path) -> None:
             raise InputError(f"{path}: {error}; install that, or name a .nc file") from None
         except RuntimeError as error:  # how NetCDF and HDF5 report a full disk
             raise OSError(str(error)) from None
+        if suffix == ".xlsx":
+            _without_formulas(staging / "network.xlsx")
         if suffix:
             (staging / f"network{suffix}").rename(staging / path.name)
         # Without its buses, what a killed run leaves is no network.
         names = sorted((file.name for file in staging.iterdir()), key=lambda name: name == "buses.csv")
         replace_together(folder, staging, names, {})
+
+
+def _without_formulas(path: Path) -> None:
+    """openpyxl takes text such as =1+1 for a formula, and #REF! for an error."""
+    import openpyxl
+
+    book = openpyxl.load_workbook(path)
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type in "fe"]
+    for cell in cells:
+        cell.data_type = "s"
+    if cells:
+        book.save(path)

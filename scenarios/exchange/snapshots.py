@@ -22,13 +22,14 @@ _NO_ORDER = (
 class Timing:
     """Row h of `snapshot_of` has the snapshots of the equal parts of hour h.
 
-    The network's costs and its limits on energy are each for a number of hours that its weightings add up to.
+    The network's costs, limits on energy and stores each count the hours that their weightings add up to.
     """
 
     snapshot_of: NDArray[np.int64]
     times: pd.DatetimeIndex | None
     cost_hours: float
     energy_hours: float
+    store_hours: float
 
     def hourly(self, values: Floats) -> Floats:
         return values[self.snapshot_of].mean(axis=1)
@@ -72,21 +73,16 @@ def timing_of(weightings: pd.DataFrame, ledger: Ledger) -> Timing:
     if minutes.max() > 60:
         tell = ledger.warn if minutes.max() > _LONGEST_PLAIN_STEP else ledger.note
         tell(f"each snapshot is held for up to {minutes.max() / 60:g} hours, so shorter peaks are not seen")
+    if minutes.max() == _DAY_MINUTES:
+        ledger.warn("a snapshot of a whole day has no night, so any solar counts as if it shone at the peak")
     parts = _whole_days(parts, step, ledger)
     if times is not None:
         is_repeated = len(parts) > len(times)
         times = pd.date_range(times[0], periods=len(parts), freq=f"{step}min") if is_repeated else times
         times = times[: len(parts) : 60 // step]
     totals = weightings.sum()
-    if not _is_a_year(totals["objective"]):
-        ledger.warn(
-            f"capital_cost and fom_cost are for the network's {totals['objective']:g} h, so a year's are "
-            f"{8760 / totals['objective']:.4g} times as much; "
-            "if they are yearly already, correct candidates.csv"
-        )
-    return Timing(
-        parts.reshape(-1, 60 // step), times, float(totals["objective"]), float(totals["generators"])
-    )
+    hours = (float(totals[column]) for column in ("objective", "generators", "stores"))
+    return Timing(parts.reshape(-1, 60 // step), times, *hours)
 
 
 def _is_a_year(hours: float) -> bool:
