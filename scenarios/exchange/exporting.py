@@ -18,10 +18,13 @@ from scenarios.cases.plans import PlanSource, with_plan
 from scenarios.errors import InputError
 from scenarios.exchange.ledger import Ledger
 from scenarios.exchange.library import check_target, using_pypsa, write_network
+from scenarios.exchange.names import make_names_safe, safe_names
 
 _ONE_BUS = "System"
 _SHEDDING = "load shedding"
 _WEEKS = 52
+_PRICE_STEP = 1e-4  # a share of a price that no result shows, but a solver does
+_UNDER_A_CAP = 100  # times the dearest price, so that shedding is no cheap way to emit less
 
 
 @dataclass(frozen=True)
@@ -53,12 +56,17 @@ def export_network(
     if plan is None and case.problem.candidates:
         ledger.note("no plan was given, so nothing is added or retired")
     with using_pypsa() as pypsa:
-        network = pypsa.Network(name=f"{case.name}, {chosen.year}")
+        title, suffix = f"{case.name}, {chosen.year}", path.suffix.lower()
+        network = pypsa.Network(name=safe_names([title], suffix).get(title, title))
         _set_snapshots(network, case, chosen, ledger)
-        _add_areas(network, case.problem, chosen, ledger)
+        _add_areas(
+            network, case.problem, chosen, _shedding_price(case.problem, chosen, fleet, ledger), ledger
+        )
         _add_fleet(network, fleet, chosen.load, ledger)
         _add_criteria(network, chosen, ledger)
-        network.meta = {"firmplan": {"case": case.name, "year": chosen.year, "notes": ledger.lines()}}
+        names = make_names_safe(network, suffix, ledger)
+        about = {"case": case.name, "year": chosen.year, "notes": ledger.lines()}
+        network.meta = {"firmplan": about | ({"names": names} if names else {})}
         write_network(network, path)
     return Exported(path, chosen.year, (*case.notes[known_notes:], *ledger.lines()))
 
@@ -112,9 +120,29 @@ def _set_snapshots(network: Any, case: Case, year: Year, ledger: Ledger) -> None
         )
 
 
-def _add_areas(network: Any, problem: Problem, year: Year, ledger: Ledger) -> None:
+def _shedding_price(problem: Problem, year: Year, fleet: Sequence[Unit], ledger: Ledger) -> float:
+    """The value of lost load, if it is dear enough: PyPSA sheds wherever that is cheapest."""
+    costs = [_priced(unit, year).variable_cost_per_mwh or 0.0 for unit in problem.units]
+    dearest = max([0.0, *costs])
+    stored = [
+        dearest / unit.storage.round_trip_efficiency + (unit.variable_cost_per_mwh or 0.0)
+        for unit in fleet
+        if unit.storage
+    ]
+    if problem.value_of_lost_load > (served := max([dearest, *stored])):
+        return problem.value_of_lost_load
+    price = served + _PRICE_STEP * max(served, 1.0)
+    if year.criteria.max_emissions_t is not None:
+        price *= _UNDER_A_CAP
+    ledger.note(
+        "the case has no value of lost load above its dearest supply, so shedding is priced to come last, "
+        f"at {price:.6g} per MWh"
+    )
+    return price
+
+
+def _add_areas(network: Any, problem: Problem, year: Year, shedding_price: float, ledger: Ledger) -> None:
     loads = {area.name: area.load for area in year.areas} or {_ONE_BUS: year.load}
-    dearest = max((_priced(unit, year).variable_cost_per_mwh or 0.0 for unit in problem.units), default=0.0)
     taken = {unit.name for unit in problem.units}
     network.add("Carrier", ["AC", _SHEDDING])
     network.add("Bus", list(loads), carrier="AC")
@@ -130,7 +158,7 @@ def _add_areas(network: Any, problem: Problem, year: Year, ledger: Ledger) -> No
             carrier=_SHEDDING,
             p_nom=load.peak_mw,
             p_max_pu=pd.Series(load_mw / load.peak_mw, network.snapshots),
-            marginal_cost=max(problem.value_of_lost_load, dearest),
+            marginal_cost=shedding_price,
         )
     if len(year.load.uncertainty.factors) > 1:
         ledger.warn("the load is the forecast, without its uncertainty")
@@ -161,12 +189,16 @@ def _add_fleet(network: Any, fleet: Sequence[Unit], load: Load, ledger: Ledger) 
                 "StorageUnit",
                 unit.name,
                 p_min_pu=-available,
-                max_hours=unit.storage.hours * float(shares.mean()),
+                max_hours=unit.storage.hours * _working_share(unit),
                 efficiency_store=unit.storage.round_trip_efficiency,
                 cyclic_state_of_charge=True,
                 **common,
             )
         else:
+            if unit.profile is not None and (unit.variable_cost_per_mwh or 0) > 0:
+                ledger.note(
+                    "a profile is must-take here, but PyPSA turns it down for cheaper units", unit.name
+                )
             network.add("Generator", unit.name, **common, **_energy_limit(unit, ledger))
 
 
@@ -201,6 +233,12 @@ def _available_shares(unit: Unit, load: Load, ledger: Ledger) -> Floats:
         shares = shares * (1 - unit.maintenance.weeks / _WEEKS)
         ledger.warn("maintenance is spread evenly over the year", unit.name)
     return shares if unit.profile is None else shares * unit.profile
+
+
+def _working_share(store: Unit) -> float:
+    """The share of its energy that outages leave. A monthly rating or maintenance limits only its power."""
+    out = float(np.mean(store.outage_rate_by_month or store.forced_outage_rate))
+    return 1 - out - store.derated_rate * (1 - store.derated_mw / store.capacity_mw)
 
 
 def _energy_limit(unit: Unit, ledger: Ledger) -> dict[str, float]:

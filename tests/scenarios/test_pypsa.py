@@ -1,9 +1,13 @@
 """PyPSA networks in and out. Expected values are worked by hand."""
 
+import csv
+import errno
+import os
 import sys
 from importlib.util import find_spec
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from pytest import approx
@@ -13,19 +17,16 @@ from scenarios.exchange.ledger import Ledger
 from scenarios.exchange.snapshots import timing_of
 from tests.support.cases import CANDIDATE, SHARED, UNIT, needs_shared, problems_of, write_case
 from tests.support.downloads import write
+from tests.support.networks import least_cost, load_pypsa, quiet
 
 needs_pypsa = pytest.mark.skipif(not find_spec("pypsa"), reason="PyPSA is not installed")
-pytestmark = pytest.mark.filterwarnings(
-    "ignore::FutureWarning", "ignore::DeprecationWarning", "ignore:numpy.ndarray size changed"
-)
+pytestmark = quiet
 YEAR = pd.date_range("2019", periods=1460, freq="6h")
 
 
 @pytest.fixture(scope="module")
 def pypsa():
-    module = pytest.importorskip("pypsa", reason="PyPSA is not installed")
-    with module.option_context("general.allow_network_requests", False):
-        yield module
+    yield from load_pypsa()
 
 
 @pytest.fixture(scope="module")
@@ -256,6 +257,75 @@ def test_an_export_has_mean_availability_and_each_emission_rate(pypsa, tmp_path)
     assert n.generators_t.p_max_pu["Old"].iloc[[0, -1]].tolist() == approx([0.9, 0.45])
     assert n.generators.carrier.map(n.carriers.co2_emissions)[["Old", "Young"]].tolist() == [0.6, 0.4]
     assert (n.global_constraints.constant.tolist(), "no outages" in done.notes[-1]) == ([900], True)
+
+
+def day_case(folder, units, **keys):
+    """60 MW for half the day, and 150 MW for the rest."""
+    hourly = write(folder / "h.csv", {"load": [60] * 12 + [150] * 12})
+    sound = [UNIT | {"forced_outage_rate": 0} | unit for unit in units]
+    return write_case(folder, load={"hourly": hourly}, units=sound, **keys)
+
+
+def test_an_export_sheds_load_only_as_a_last_resort(pypsa, tmp_path):
+    """Not in place of the dearest unit, nor of what that unit can store, nor to emit less."""
+    coal = {"name": "Coal", "capacity_mw": 50, "emission_t_per_mwh": 1}
+    peaker = {"name": "Peaker", "capacity_mw": 90, "variable_cost_per_mwh": 90, "emission_t_per_mwh": 0.5}
+    store = {"name": "Store", "capacity_mw": 20, "storage_hours": 6, "round_trip_efficiency": 0.5}
+    for criteria in ({}, {"max_emissions_t": 1750}):
+        case = day_case(tmp_path, [coal, peaker, store], criteria=criteria)
+        done = scenarios.export_network(case, out=tmp_path / "n.nc")
+        least_cost(n := pypsa.Network(done.path))
+        assert n.generators_t.p["System load shedding"].sum() == approx(0, abs=1e-6)
+        assert "priced to come last" in " ".join(done.notes)
+
+
+def test_an_exported_store_loses_energy_to_outages_but_not_to_its_rating(pypsa, tmp_path):
+    store = {"name": "Store", "storage_hours": 2, "round_trip_efficiency": 1, "forced_outage_rate": 0.1}
+    case = day_case(tmp_path, [{}, store | {"rating_by_month": [0.5] * 12}])
+    found = pypsa.Network(scenarios.export_network(case, out=tmp_path / "n.nc").path).storage_units
+    assert (found.p_nom * found.max_hours).tolist() + found.p_max_pu.tolist() == approx([180, 0.45])
+
+
+def formulas_in(path):
+    if path.suffix == ".xlsx":
+        book = openpyxl.load_workbook(path)
+        return [cell.value for sheet in book for row in sheet for cell in row if cell.data_type in "fe"]
+    rows = [row for file in path.glob("*.csv") for row in csv.reader(file.read_text().splitlines())]
+    return [cell for row in rows for cell in row if cell[:1] in tuple("=+@") or cell.startswith("-x")]
+
+
+@pytest.mark.parametrize("out", ["net", "net.xlsx"])
+def test_names_stay_text_and_read_back_through_an_export_and_an_import(pypsa, tmp_path, out):
+    areas, names = ["01", "02", "NA", "=A1", "7"], ["=1+1", "+x", "-x", "@x", "True"]
+    units = [
+        {"name": name, "area": area, "fuel": f"={area}", "capacity_mw": 200}
+        for name, area in zip(names, areas, strict=True)
+    ]
+    ties = [{"name": "=T", "from": "01", "to": "=A1", "capacity_mw": 5}]
+    case = day_case(tmp_path, units, areas=[{"name": area, "peak_mw": 150} for area in areas], ties=ties)
+    done = scenarios.export_network(case, out=tmp_path / out)
+    back = scenarios.import_network(done.path, tmp_path / "back", outage_rates={"": 0})
+    assert (formulas_in(done.path), formulas_in(back.folder), back.problems) == ([], [], ())
+    assert "apostrophe" in done.notes[-1]
+    first, again = (scenarios.load_case(each).problem for each in (case, back.folder))
+    assert [(u.name, u.area, u.to_area) for u in again.units] == [
+        (u.name, u.area, u.to_area) for u in first.units
+    ]
+    assert [unit.fuel for unit in again.units if not unit.is_tie] == [unit["fuel"] for unit in units]
+    assert {a.name: a.load.demand_mwh for a in again.years[0].areas} == dict.fromkeys(areas, 12 * 210)
+    if out == "net":
+        assert least_cost(pypsa.Network(done.path)) == approx(5 * 12 * 210 * 10)
+
+
+@pytest.mark.parametrize("out", ["new/net", "new/net.nc"])
+def test_an_export_on_a_full_disk_leaves_nothing(pypsa, tmp_path, monkeypatch, out):
+    def fsync(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    with pytest.raises(scenarios.InputError, match="No space left"):
+        scenarios.export_network(day_case(tmp_path, [{}]), out=tmp_path / out)
+    assert not (tmp_path / "new").exists()
 
 
 def test_weather_years_are_weighted_to_one(pypsa, tmp_path):
