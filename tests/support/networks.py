@@ -1,5 +1,7 @@
 """Small PyPSA networks: seeded random ones that a case can hold exactly, and their least cost by PyPSA."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -68,7 +70,7 @@ def random_network(pypsa, seed):
             _add_station(n, bus, rng, counts_in_air)
         if maybe(0.4):
             _add_store(n, bus, rng)
-    for start, end in zip(buses, buses[1:], strict=False):
+    for start, end in pairwise(buses):
         size, ends = rng.integers(1, 6) * 10, {"bus0": start, "bus1": end}
         if maybe(0.3):
             n.add("Line", start, s_nom=size, s_max_pu=rng.choice([1, 0.7]), x=0.1, **ends)
@@ -82,7 +84,9 @@ def random_network(pypsa, seed):
         n.investment_period_weightings["years"] = years
     if maybe():
         cap = between(300, 1200) * len(buses) * (years or 1)
-        n.add("GlobalConstraint", "cap", sense="<=", constant=cap, investment_period=2030 if years else np.nan)
+        n.add(
+            "GlobalConstraint", "cap", sense="<=", constant=cap, investment_period=2030 if years else np.nan
+        )
     if maybe(0.4):
         n.snapshot_weightings.loc[:, ["objective", "generators"]] = 2
     return n
@@ -111,7 +115,9 @@ def _add_store(n, bus, rng):
     n.add("Store", name, bus=name, e_nom=60, e_min_pu=rng.choice([0, 0.2]), e_cyclic=True, marginal_cost=3)
     both = {} if form == "two links" else {"p_min_pu": -1}
     if form != "link out":
-        n.add("Link", f"{name} in", bus0=bus, bus1=name, p_nom=20, efficiency=charging, marginal_cost=1, **both)
+        n.add(
+            "Link", f"{name} in", bus0=bus, bus1=name, p_nom=20, efficiency=charging, marginal_cost=1, **both
+        )
     if form != "link in":
         out = {"p_nom": 20 / discharging, "efficiency": discharging, "marginal_cost": 2}
         n.add("Link", f"{name} out", bus0=name, bus1=bus, **out, **both)
