@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 OLDEST ?= .venv-oldest
+BENCH ?= .venv-bench
 BIN = $(VENV)/bin
 
 .PHONY: demo test oldest lint docs bench
@@ -28,8 +29,10 @@ lint: $(VENV)/.dev
 docs: $(VENV)/.dev
 	$(BIN)/python -m tools.make_docs
 
-bench: $(VENV)/.bench
-	$(BIN)/python -m benchmarks $(ONLY)
+# The other tools hold libraries back, so they get an environment of their own.
+bench:
+	$(MAKE) VENV=$(BENCH) $(BENCH)/.bench
+	$(BENCH)/bin/python -m benchmarks $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

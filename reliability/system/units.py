@@ -186,19 +186,7 @@ class Unit:
     @property
     def on_grid(self) -> bool:
         """Whether its outage states are convolved, and so must fit the capacity grid."""
-        return self.profile is None and not (self.is_scheduled or self.is_tie)
-
-    @property
-    def is_scheduled(self) -> bool:
-        """Whether it holds its energy from hour to hour in a store or a daily limit."""
-        return self.storage is not None or self.daily_energy_limit_mwh is not None
-
-    @property
-    def charge_share(self) -> float:
-        """The most that it takes from the grid, as a share of its capacity."""
-        if self.charge_mw is not None:
-            return self.charge_mw / self.capacity_mw
-        return float(self.storage is not None and self.inflow_mw is None)
+        return self.profile is None and not (is_scheduled(self) or self.is_tie)
 
     @property
     def dispatchable(self) -> bool:
@@ -207,7 +195,7 @@ class Unit:
     @property
     def short_of_energy(self) -> bool:
         """Whether its output in one hour depends on the others."""
-        return self.is_scheduled or self.energy_limit is not None
+        return is_scheduled(self) or self.energy_limit is not None
 
     @property
     def shaves_peaks(self) -> bool:
@@ -269,6 +257,18 @@ class Unit:
     def can_fail(self) -> bool:
         rates = self.outage_rate_by_month or [self.forced_outage_rate]
         return any(0 < rate + self.derated_rate < 1 for rate in rates)
+
+
+def is_scheduled(unit: Unit) -> bool:
+    """Whether it has a store or a daily limit, so that its cost rests on an hourly schedule."""
+    return unit.storage is not None or unit.daily_energy_limit_mwh is not None
+
+
+def charge_share(unit: Unit) -> float:
+    """The most that it takes from the grid, as a share of its capacity."""
+    if unit.charge_mw is not None:
+        return unit.charge_mw / unit.capacity_mw
+    return float(unit.storage is not None and unit.inflow_mw is None)
 
 
 def merit_order(units: Iterable[Unit]) -> list[Unit]:

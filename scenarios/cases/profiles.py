@@ -132,7 +132,7 @@ def _check_daylight(
     series: Series, values: Floats, load: Series, how: SeriesOptions, findings: Findings
 ) -> None:
     energy = np.bincount(load.clock.hours_of_day, values, 24)
-    if not energy.any():
+    if np.allclose(energy, energy[0]):  # nothing, or daily means, which have no time of day
         return
     middle = float(np.angle(energy @ np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)) * 24 / (2 * np.pi) % 24)
     at_night = energy[list(_NIGHT_HOURS)].sum() / energy.sum()

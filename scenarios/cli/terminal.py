@@ -10,8 +10,8 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from scenarios.errors import printable
-from scenarios.outputs.paper.parts import Paper
-from scenarios.outputs.paper.views import View
+from scenarios.outputs.content.parts import Paper
+from scenarios.outputs.content.views import View
 
 _GAP = 2  # between columns
 _SHORT_TEXT = 14  # a column of text is never squeezed below this

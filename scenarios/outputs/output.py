@@ -34,7 +34,7 @@ class Output:
 
     def _repr_html_(self) -> str:
         """For a notebook: the answer, the main tables and any warnings. The report has the rest."""
-        from scenarios.outputs.paper.paper import paper_of
+        from scenarios.outputs.content.paper import paper_of
 
         paper = paper_of(self.data)
         main = [
@@ -54,7 +54,7 @@ class Output:
     @property
     def answer(self) -> str:
         """The result in a few sentences."""
-        from scenarios.outputs.paper.paper import paper_of
+        from scenarios.outputs.content.paper import paper_of
 
         return paper_of(self.data).brief.answer
 
@@ -74,7 +74,7 @@ class Output:
         from plotly.graph_objects import Figure
 
         from scenarios.outputs.charts.charts import charts_of
-        from scenarios.outputs.report.figures import figure
+        from scenarios.outputs.html.figures import figure
 
         return {chart.name: Figure(figure(chart)) for chart in charts_of(self.data)}
 

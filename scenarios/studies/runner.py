@@ -7,6 +7,7 @@ from pathlib import Path
 
 from planner import Settings
 from scenarios.api import about
+from scenarios.cases.loader import CaseSource
 from scenarios.errors import InputError
 from scenarios.outputs.output import Output
 from scenarios.outputs.results.document import Document, document, plain, versions
@@ -30,7 +31,7 @@ class _Job:
 
 
 def study(
-    source: str | os.PathLike[str],
+    source: CaseSource,
     out: str | os.PathLike[str] | None = None,
     *,
     jobs: int | None = None,
@@ -38,7 +39,7 @@ def study(
     progress: Progress | None = None,
     checking: Progress | None = None,
 ) -> Output:
-    """Run a study file. With `out`, results are saved there and a second call resumes.
+    """Run a study file, or a mapping with its keys. With `out`, results are saved there and a second call resumes.
 
     `progress` is called with the numbers of runs done and in all; `checking`, before that, with those of
     scenarios validated.
@@ -122,11 +123,12 @@ def _finish(
                 Task(problem, *split_method(job.method), settings, versions()["firmplan"], plan),
             )
 
-    if due:
-        with running(tasks(), min(jobs or usable_cores(), len(due)), scheduler) as outcomes:
-            for done, (key, outcome) in enumerate(outcomes, start=reused + 1):
-                store.write(key, outcome)
-                progress(done, len(unique))
+    with store.writer() as write:
+        if due:
+            with running(tasks(), min(jobs or usable_cores(), len(due)), scheduler) as outcomes:
+                for done, (key, outcome) in enumerate(outcomes, start=reused + 1):
+                    write(key, outcome)
+                    progress(done, len(unique))
     return len(batch) - sum(job.key in undone for job in batch)
 
 

@@ -10,8 +10,8 @@ from pytest import approx
 import scenarios
 from scenarios.cli.terminal import show_paper
 from scenarios.outputs.charts.charts import charts_of
-from scenarios.outputs.paper.paper import paper_of
-from scenarios.outputs.report.network import Network
+from scenarios.outputs.content.paper import paper_of
+from scenarios.outputs.html.network import Network
 from scenarios.outputs.results.plan import Plan
 from scenarios.outputs.words.formats import beside_limit
 from scenarios.outputs.words.terms import TERMS

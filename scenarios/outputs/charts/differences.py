@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from scenarios.outputs.charts.chart import Chart, Series, bars
 from scenarios.outputs.charts.colours import BLUE, GREY
-from scenarios.outputs.paper.differences.tables import risk_index
-from scenarios.outputs.paper.plans.years import COST_NAMES
+from scenarios.outputs.content.differences.tables import risk_index
+from scenarios.outputs.content.plans.years import COST_NAMES
 from scenarios.outputs.results.document import Document
 from scenarios.outputs.words.formats import money_unit
 from scenarios.outputs.words.keys import quantity

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from scenarios.outputs.charts.chart import Chart, Series, bars, scaled
 from scenarios.outputs.charts.colours import AMBER, BLUE, GREEN, INK, ORANGE, RED, series_colour
-from scenarios.outputs.paper.plans.years import COST_NAMES, cost_lines
+from scenarios.outputs.content.plans.years import COST_NAMES, cost_lines
 from scenarios.outputs.results.plan import Plan, risk_of, ties_in_service
 from scenarios.outputs.results.rows import COST_LINES
 from scenarios.outputs.words.criteria import plan_name

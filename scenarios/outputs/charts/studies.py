@@ -8,7 +8,7 @@ from typing import Any
 from scenarios.outputs.charts.chart import Chart, Grid, Series, bars
 from scenarios.outputs.charts.colours import series_colour
 from scenarios.outputs.charts.fleet import Palette
-from scenarios.outputs.paper.studies.runs import Study, built_mw
+from scenarios.outputs.content.studies.runs import Study, built_mw
 from scenarios.outputs.results.document import Document
 from scenarios.outputs.results.rows import Row
 from scenarios.outputs.results.stress import Contender, contenders

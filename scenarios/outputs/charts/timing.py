@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from scenarios.outputs.charts.chart import Chart, Grid, Series
 from scenarios.outputs.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, RED
-from scenarios.outputs.paper.plans.timing import MONTHS
+from scenarios.outputs.content.plans.timing import MONTHS
 from scenarios.outputs.results.document import Document
 from scenarios.outputs.results.plan import Plan
 

@@ -11,7 +11,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from scenarios.outputs.charts.chart import Chart, Grid
-from scenarios.outputs.paper.parts import Paper
+from scenarios.outputs.content.parts import Paper
 from scenarios.outputs.results.document import Document
 from scenarios.outputs.results.rows import assumptions
 from scenarios.outputs.results.tables import Table

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from scenarios.outputs.charts.colours import BLUE, INK, RED
-from scenarios.outputs.paper.views import Column, View
+from scenarios.outputs.content.views import Column, View
 from scenarios.outputs.results.tables import Table
 
 Sheet = Any

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from scenarios.outputs.charts.colours import BLUE, RED
-from scenarios.outputs.paper.parts import Paper
+from scenarios.outputs.content.parts import Paper
 from scenarios.outputs.words.formats import date_text
 from scenarios.outputs.words.terms import terms_in
 from scenarios.outputs.workbook.charts import CHART_PIXELS
