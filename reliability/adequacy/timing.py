@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -42,11 +42,29 @@ class Week:
 
 
 @dataclass(frozen=True)
+class ReservoirLevels:
+    """One row with an inflow, through all the weather years, at one point every `step_days`.
+
+    `scheduled_mwh` is what it holds on the schedule of least cost, at the forecast load. `kept_mwh` is what
+    it holds on average when it is kept for shortfalls, as the risk has it. `inflow_mw` is each step's mean.
+    """
+
+    name: str
+    storage_mwh: float
+    step_days: int
+    year_days: list[int]
+    inflow_mw: list[float]
+    scheduled_mwh: list[float]
+    kept_mwh: list[float]
+
+
+@dataclass(frozen=True)
 class Timing:
     """`lole_hours[month][hour of the day]` adds up to the year's."""
 
     lole_hours: list[list[float]]
     riskiest_week: Week
+    reservoirs: list[ReservoirLevels] = field(default_factory=list)
 
 
 def risk_timing(

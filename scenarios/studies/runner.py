@@ -39,7 +39,7 @@ def study(
     progress: Progress | None = None,
     checking: Progress | None = None,
 ) -> Output:
-    """Run a study file, or a mapping with its keys. With `out`, results are saved there and a second call resumes.
+    """Run a study file, or a mapping of its keys. With `out`, results are saved and a second call resumes.
 
     `progress` is called with the numbers of runs done and in all; `checking`, before that, with those of
     scenarios validated.
