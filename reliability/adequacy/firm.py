@@ -1,7 +1,8 @@
 """Firm capacity, as a regulator's margin counts it.
 
-A row counts at its `firm_share`; without one, a unit with outage states counts in full. The other profiles
-and stores share one capacity credit, after Garver, "Effective Load Carrying Capability of Generating Units":
+A row counts at its `firm_share` of nameplate; without one, a unit with outage states counts at its rating on
+the day of the peak. The other profiles and stores share one capacity credit, after Garver, "Effective Load
+Carrying Capability of Generating Units":
 
     credit = F(each day's peak load) - F(each day's need),    F(x) = m log sum exp(x / m)
 
@@ -17,9 +18,9 @@ import numpy as np
 
 from reliability.arrays import Floats, Ints
 from reliability.copt.distribution import risk_slope_mw
-from reliability.measures import Plane
-from reliability.system.availability import hourly_mw
-from reliability.system.load import Load
+from reliability.measures import TOLERANCE, Plane
+from reliability.system.availability import daily_rating, hourly_mw, varies
+from reliability.system.load import Load, daily_peaks
 from reliability.system.units import Unit
 
 
@@ -42,10 +43,14 @@ class FirmCapacity:
     def _risk_slope_mw(self) -> float:
         return risk_slope_mw(self.usual, self.load)
 
+    @cached_property
+    def _stated_mw(self) -> Floats:
+        return np.array([_stated_mw(unit, self.load) for unit in self.units])
+
     def tangent(self, point: Floats | Ints) -> Plane:
         """A plane that gives the firm MW at the point, and no less than it anywhere else."""
         counts = np.array([*(unit.count for unit in self.existing), *point], dtype=float)
-        each_mw = np.array([_stated_mw(unit) for unit in self.units])
+        each_mw = self._stated_mw.copy()
         firm_mw = float(each_mw @ counts)
         if credited := [i for i, unit in enumerate(self.units) if is_credited(unit)]:
             units = [self.units[i] for i in credited]
@@ -85,7 +90,15 @@ class FirmCapacity:
         ), relief_mw @ weights / weights.sum()
 
 
-def _stated_mw(unit: Unit) -> float:
+def _stated_mw(unit: Unit, load: Load) -> float:
     if unit.is_tie or is_credited(unit):
         return 0.0
-    return unit.capacity_mw * (1.0 if unit.firm_share is None else unit.firm_share)
+    return unit.capacity_mw * (_rating_at_peak(unit, load) if unit.firm_share is None else unit.firm_share)
+
+
+def _rating_at_peak(unit: Unit, load: Load) -> float:
+    """Where several days reach the peak, the lowest."""
+    if not varies(unit):
+        return 1.0
+    peaks = daily_peaks(load.chronological_mw("a rating that varies"))
+    return float(daily_rating(unit, load)[peaks >= peaks.max() * (1 - TOLERANCE)].min())

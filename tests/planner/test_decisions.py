@@ -231,3 +231,23 @@ def test_a_credit_that_runs_out_cannot_meet_the_firm_margin(enumerating):
     with without_enumeration() if not enumerating else np.errstate():
         assert planner.plan(problem).years[0].additions == {"sun": 2, "gas": 2}
     assert planner.plan(problem, "greedy").meets_criteria
+
+
+SUMMER = (1,) * 5 + (0.8,) * 3 + (1,) * 4
+
+
+@pytest.mark.parametrize(
+    ("peak_days", "keys", "firm_mw"),
+    [
+        ([190], {}, 88 + 3 * 8),
+        ([10], {}, 110),
+        ([10, 190], {}, 88 + 3 * 8),
+        ([190], {"firm_share": 0.9}, 99 + 2 * 8),
+    ],
+)
+def test_a_firm_margin_counts_the_rating_on_the_day_of_the_peak(peak_days, keys, firm_mw):
+    load = Load.hourly(np.where(np.isin(np.arange(365), peak_days), 100.0, 60.0).repeat(24))
+    old = Plant(Unit("old", 110, 0, 1, 20, rating_by_month=SUMMER, **keys))
+    new = Candidate(Unit("new", 10, 0, 1, 50, rating_by_month=SUMMER), annuity_per_kw_year=80)
+    problem = problem_of([old], [new], 1, load, lole_days=None, min_firm_margin=0.1)
+    assert planner.plan(problem).years[0].firm_mw == approx(firm_mw)
