@@ -57,11 +57,6 @@ def approximations(horizon: Horizon) -> list[str]:
             "new units have no maintenance dates; each is out in any low-load week with equal chance",
         ),
         (
-            any(plant.unit.maintenance and plant.unit.count > 1 for plant in horizon.choices.plants),
-            "each unit of a row that may be retired takes any of the row's maintenance dates "
-            "with equal chance",
-        ),
-        (
             credited and any(year.criteria.min_firm_margin is not None for year in horizon.problem.years),
             f"{some_of(credited)} {'has' if len(credited) == 1 else 'have'} no firm_share, so the firm "
             "margin counts a computed capacity credit, by Garver's method, for each year's fleet",

@@ -6,7 +6,7 @@ from typing import Any
 from planner.evaluation.approximations import approximations
 from planner.evaluation.areas import area_results, limits_in, tie_results
 from planner.model.conditions.condition import YearlyLimit, of_kind
-from planner.model.horizon import Horizon
+from planner.model.horizon import Horizon, some_of
 from planner.result import Result, YearResult
 from reliability import Evaluation
 from reliability.arrays import Ints
@@ -15,7 +15,7 @@ from reliability.arrays import Ints
 def price(horizon: Horizon, plan: Ints, method: str, label: str) -> Result:
     """Evaluate a plan year by year. Its status is "assessed" until the caller knows better."""
     missing = horizon.missing_costs(horizon.tree.in_the_end(plan))
-    outcomes = horizon.each_year(lambda y, stage: stage.fleets.evaluation(plan[y]))
+    outcomes = horizon.each_year(lambda y, stage: stage.evaluation(plan[y]))
     years = [_physical(horizon, y, plan, outcome) for y, outcome in enumerate(outcomes)]
     total = None
     if not missing:
@@ -23,7 +23,7 @@ def price(horizon: Horizon, plan: Ints, method: str, label: str) -> Result:
     conditions = tuple(each.record(year) for year, each in horizon.broken_conditions(plan))
     broken = [f"{each.label}, first in {each.first_broken_in}" for each in conditions]
     notes = [f"No costs: they need {'; '.join(missing)}."] if missing else []
-    notes += approximations(horizon) + _foresight(years, outcomes)
+    notes += approximations(horizon) + _foresight(years, outcomes) + _which_retire(horizon, plan)
     if any(year.standard_errors for year in years):
         notes.append(
             "Approximation: the risk of the areas is from a fixed sample, with the standard errors given. "
@@ -73,10 +73,20 @@ def _foresight(years: list[YearResult], outcomes: list[Evaluation]) -> list[str]
     return []
 
 
+def _which_retire(horizon: Horizon, plan: Ints) -> list[str]:
+    rows = horizon.choices.types_of.items()
+    if names := [name for name, types in rows if (plan[:, types[0]] > plan[:, types[-1]]).any()]:
+        return [
+            f"The units of {some_of(names)} retire from the last maintenance date in the list to the first; "
+            "the others keep their dates. To choose among them, give each a row of its own."
+        ]
+    return []
+
+
 def _physical(horizon: Horizon, y: int, plan: Ints, outcome: Evaluation) -> YearResult:
     stage, counts = horizon.stages[y], plan[y]
     fleet, firm_mw = stage.fleet(counts), stage.firm.mw(counts)
-    changes = dict(zip(horizon.names, horizon.choices.changes(plan)[y].tolist(), strict=True))
+    changes = horizon.choices.by_name(horizon.choices.changes(plan)[y])
     nothing = dict.fromkeys((unit.name for unit in horizon.problem.units if not unit.is_tie), 0.0)
     capacity = nothing | {
         unit.name: float(unit.capacity_mw * unit.count) for unit in fleet if not unit.is_tie
@@ -121,6 +131,8 @@ def _physical(horizon: Horizon, y: int, plan: Ints, outcome: Evaluation) -> Year
         carbon_shadow_price_per_t=shadow_prices.get("max_emissions_t"),
         renewable_shadow_price_per_mwh=shadow_prices.get("min_renewable_share"),
         maintenance_start_weeks={
-            unit.name: list(unit.maintenance.start_weeks) for unit in stage.existing if unit.maintenance
+            unit.name: list(unit.maintenance.start_weeks)
+            for unit in fleet
+            if unit.maintenance and unit.maintenance.start_weeks
         },
     )

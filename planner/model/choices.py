@@ -1,9 +1,11 @@
 """What a plan chooses. A plan is an integer array [year, type] of the units in service.
 
 The types are the candidates, and then the plants that may be retired. So to keep a unit is like building one.
+The units of a type are alike, so a plant whose units have maintenance dates of their own is a type for each.
 """
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,9 +24,17 @@ class Choices:
         self.tree = Tree.chain(self.years)
         self.candidates = problem.candidates
         named = {*also_retiring, *retired_in(problem.fixed)}
-        self.plants = [p for p in problem.plants if p.unit.name in named or self._may_retire(p)]
+        self.plants = [
+            part
+            for plant in problem.plants
+            if plant.unit.name in named or any(may_retire(plant, year) for year in self.years)
+            for part in _parts(plant)
+        ]
         self.rows: list[Candidate | Plant] = [*self.candidates, *self.plants]
         self.names = [row.unit.name for row in self.rows]
+        self.types_of: dict[str, list[int]] = {}
+        for i, name in enumerate(self.names):
+            self.types_of.setdefault(name, []).append(i)
         self.shape = len(self.years), len(self.names)
         self.is_new = np.arange(len(self.names)) < len(self.candidates)
         self._plant_names = {plant.unit.name for plant in problem.plants}
@@ -33,34 +43,38 @@ class Choices:
         for i, plant in enumerate(self.plants, len(self.candidates)):
             self.scheduled[:, i] = [plant.unit.count * plant.serves(year) for year in self.years]
 
-    def _may_retire(self, plant: Plant) -> bool:
-        first = plant.retire_from
-        return first is not None and any(year >= first and plant.serves(year) for year in self.years)
-
     def changes(self, plan: Ints) -> Ints:
         """The units added in each year, or retired by choice if below 0."""
         return self.tree.rise(plan - self.scheduled) * (self.is_new | (self.scheduled > 0))
 
+    def by_name(self, numbers: Ints) -> dict[str, int]:
+        return {name: int(numbers[types].sum()) for name, types in self.types_of.items()}
+
     def plan_of(self, changes: Changes) -> Ints:
-        steps = np.zeros(self.shape, dtype=np.int64)
-        for y, i, units in self.entries(changes):
-            steps[y, i] = units
-        plan = (self.scheduled + self.tree.over_past(np.add, steps)) * (self.is_new | (self.scheduled > 0))
-        for y, i in np.argwhere(plan < 0).tolist():
-            raise PlanningError(
-                f"by {self.years[y]} the plan retires more units of {self.names[i]} than its "
-                f"{self.scheduled[y, i]}; retire fewer"
+        plan, entries = self.scheduled.copy(), self.entries(changes)
+        for name, types in self.types_of.items():
+            steps, scheduled = np.zeros(len(self.years), dtype=np.int64), self.scheduled[:, types].sum(axis=1)
+            for y, _, units in (entry for entry in entries if entry[1] == name):
+                steps[y] = units
+            serving = (scheduled + self.tree.over_past(np.add, steps)) * (
+                self.is_new[types[0]] | (scheduled > 0)
             )
+            for y in np.flatnonzero(serving < 0).tolist():
+                raise PlanningError(
+                    f"by {self.years[y]} the plan retires more units of {name} than its "
+                    f"{scheduled[y]}; retire fewer"
+                )
+            plan[:, types] = serving[:, None] > np.arange(len(types)) if len(types) > 1 else serving[:, None]
         return plan
 
-    def entries(self, changes: Changes) -> list[tuple[int, int, int]]:
-        """(year, type, units), counting years and types from 0."""
+    def entries(self, changes: Changes) -> list[tuple[int, str, int]]:
+        """(year, name, units), counting years from 0."""
         entries = []
         for year, named in changes.items():
             for name, units in named.items():
                 self._require(year, name, units)
-                if name in self.names:
-                    entries.append((self.years.index(year), self.names.index(name), int(units)))
+                if name in self.types_of:
+                    entries.append((self.years.index(year), name, int(units)))
         return entries
 
     def _require(self, year: int, name: str, units: int) -> None:
@@ -72,10 +86,22 @@ class Choices:
                 f"({', '.join(candidates) or 'there are none'}), or a negative number of an existing unit, "
                 f"from {self.years[0]} to {self.years[-1]}"
             )
-        if units < 0 and not self.scheduled[self.years.index(year), self.names.index(name)]:
+        if units < 0 and not self.scheduled[self.years.index(year), self.types_of[name][0]]:
             raise PlanningError(
                 f"cannot retire {name} in {year}, as it is not in service; choose another year"
             )
+
+
+def may_retire(plant: Plant, year: int) -> bool:
+    return plant.retire_from is not None and year >= plant.retire_from and plant.serves(year)
+
+
+def _parts(plant: Plant) -> list[Plant]:
+    """Dates that are placed automatically change from year to year, so a part gets its own from the stage."""
+    unit, plan = plant.unit, plant.unit.maintenance
+    if unit.count < 2 or not plan or plan.season or len(set(plan.start_weeks)) == 1:
+        return [plant]
+    return [replace(plant, unit=replace(unit, count=1, maintenance=None))] * unit.count
 
 
 def retired_in(changes: Changes) -> set[str]:

@@ -1,5 +1,6 @@
 """One year of a problem: who is in service, at what prices, under which tests."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,14 +10,14 @@ import numpy as np
 from planner.model.choices import Choices
 from planner.model.criteria import Criterion, FirmMargin, Measured, Ratio, limits_of, ratios_of
 from planner.problem import PlanningError, Problem, Year
-from reliability import Load, Unit, place_maintenance
+from reliability import Evaluation, Load, Unit, place_maintenance
 from reliability.adequacy.firm import FirmCapacity
 from reliability.arrays import Ints
 from reliability.expansion.areas import AreaExpansion
 from reliability.expansion.cuts.valid import most_unserved_mwh
 from reliability.expansion.fleets import Expansion
 from reliability.measures import running_cost
-from reliability.system.maintenance import low_season, without_dates
+from reliability.system.maintenance import first_units, low_season, one_by_one, without_dates
 
 _STORE_TOLERANCE = 1.05  # no added unit raises EENS, but a store may by a trace
 _SAMPLE_TOLERANCE = 2.0  # many times the error of a sampled one
@@ -27,7 +28,8 @@ class Stage:
     """The plan chooses the number of each of the `types`, and nothing of the `existing` rows.
 
     The first few types are `offered` as candidates, and those `standing` serve unless they are retired.
-    Variable costs include that year's fuel and carbon prices.
+    `retirable` has those rows as the case dates them, each with its types. Variable costs include that
+    year's fuel and carbon prices.
     """
 
     year: int
@@ -36,6 +38,7 @@ class Stage:
     types: list[Unit]
     offered: int
     standing: list[int]
+    retirable: list[tuple[Unit, list[int]]]
     value_of_lost_load: float
     firm: FirmCapacity
     ratios: list[Ratio]
@@ -115,7 +118,19 @@ class Stage:
         return np.ceil([*map(units, self.types)]).astype(np.int64)
 
     def fleet(self, counts: Ints) -> list[Unit]:
-        return self.fleets.fleet(counts)
+        """The rows under their names in the case."""
+        kept = [first_units(row, int(counts[types].sum())) for row, types in self.retirable]
+        return [*self.fleets.fleet(counts)[: len(self.fleets.existing) + self.offered], *kept]
+
+    def evaluation(self, counts: Ints) -> Evaluation:
+        outcome = self.fleets.evaluation(counts)
+        if outcome.energy_mwh is None:
+            return outcome
+        row_of = {self.types[i].name: row.name for row, types in self.retirable for i in types}
+        energy_mwh: dict[str, float] = defaultdict(float)
+        for name, mwh in outcome.energy_mwh.items():
+            energy_mwh[row_of.get(name, name)] += mwh
+        return replace(outcome, energy_mwh=dict(energy_mwh))
 
     def broken(self, counts: Ints, among: Sequence[Criterion] | None = None) -> list[Criterion]:
         """The criteria that a fleet fails."""
@@ -162,7 +177,9 @@ def stage_of(
     chosen = set(choices.names)
     existing = [unit for unit in usual if unit.name not in chosen]
     new = _with_seasons([units[name] for name in problem.candidate_names], usual, year.load)
-    types = [*new, *(without_dates(units[plant.unit.name], year.load) for plant in choices.plants)]
+    retirable = [(units[name], own) for name, own in choices.types_of.items() if not choices.is_new[own[0]]]
+    parts = [part for row, own in retirable for part in (one_by_one(row) if len(own) > 1 else [row])]
+    types = [*new, *(without_dates(part, year.load) for part in parts)]
 
     firm = FirmCapacity(existing, types, usual, year.load)
     ratios, curved = ratios_of(year, existing, types), []
@@ -180,6 +197,7 @@ def stage_of(
         types=types,
         offered=len(new),
         standing=np.flatnonzero(choices.scheduled[y]).tolist(),
+        retirable=retirable,
         value_of_lost_load=max([problem.value_of_lost_load, *costs]),
         firm=firm,
         ratios=ratios,

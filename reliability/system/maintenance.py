@@ -49,6 +49,28 @@ def place_maintenance(units: Sequence[Unit], load: Load) -> list[Unit]:
     return [dated.get(unit, unit) for unit in units]
 
 
+def first_units(row: Unit, count: int) -> Unit:
+    """What is left of a row when its last units have gone."""
+    plan = row.maintenance
+    if plan and not plan.season:
+        plan = replace(plan, start_weeks=plan.start_weeks[:count]) if count else None
+    return replace(row, count=count, maintenance=plan)
+
+
+def one_by_one(row: Unit) -> list[Unit]:
+    """A row for each unit, with its own date. The tab keeps its name apart from any in a case."""
+    plan = row.maintenance
+    return [
+        replace(
+            row,
+            name=f"{row.name}\t{k + 1}",
+            count=1,
+            maintenance=plan and replace(plan, start_weeks=plan.start_weeks[k : k + 1]),
+        )
+        for k in range(row.count)
+    ]
+
+
 def without_dates(unit: Unit, load: Load) -> Unit:
     """A row whose units are alike: each is out in a week with the share of the row that is dated for it."""
     plan = unit.maintenance

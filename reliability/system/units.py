@@ -208,7 +208,9 @@ class Unit:
 
     @property
     def maintenance_is_random(self) -> bool:
-        return bool(self.planned_outage_rate or (self.maintenance and not self.maintenance.start_weeks))
+        plan = self.maintenance
+        is_dated = not plan or plan.start_weeks or 0 < len(set(plan.season)) <= plan.weeks
+        return bool(self.planned_outage_rate or not is_dated)
 
     @property
     def varies_by_month(self) -> bool:

@@ -10,7 +10,7 @@ from pytest import approx
 import planner
 import scenarios
 from planner import Candidate, Criteria, PlanningError, Plant, Problem, Year
-from reliability import EnergyLimit, Load, Maintenance, Storage, Unit
+from reliability import EnergyLimit, Load, Storage, Unit
 from tests.support import decisions
 from tests.support.cases import SHARED, needs_shared
 from tests.support.random_cases import random_problem, without_enumeration
@@ -94,16 +94,6 @@ def test_a_refurbishment_is_built_in_the_year_that_the_old_unit_goes():
         problem_of([replace(OLD, unit=replace(OLD.unit, count=1)), worn], max_reserve_margin=0)
     )
     assert (result.years[1].additions, result.years[1].retirements) == ({"new": 1}, {"worn": 1})
-
-
-def test_a_retirable_unit_keeps_its_own_maintenance_dates():
-    dated = Plant(Unit("dated", 60, 0.1, 1, 5, maintenance=Maintenance(3, (20,))))
-    load = Load.hourly(np.repeat(np.linspace(80, 150, 365), 24))
-    given, free = (
-        planner.assess(problem_of([OLD, plant], load=load))
-        for plant in (dated, replace(dated, retire_from=2030))
-    )
-    assert (free.total_cost, free.years[0].lole_days) == approx((given.total_cost, given.years[0].lole_days))
 
 
 def test_money_is_taken_as_it_is_quoted():

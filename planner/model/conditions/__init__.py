@@ -1,5 +1,21 @@
 """The side conditions on a plan: one file for each kind, and one line in `KINDS`."""
 
-from planner.model.conditions import added_capacity, budget, build_limits, exclusive, fixed, prerequisite
+from planner.model.conditions import (
+    added_capacity,
+    budget,
+    build_limits,
+    exclusive,
+    fixed,
+    prerequisite,
+    retirement_order,
+)
 
-KINDS = (build_limits.of, prerequisite.of, exclusive.of, budget.of, added_capacity.of, fixed.of)
+KINDS = (
+    build_limits.of,
+    prerequisite.of,
+    exclusive.of,
+    budget.of,
+    added_capacity.of,
+    fixed.of,
+    retirement_order.of,
+)
