@@ -30,6 +30,7 @@ from planner.result import (
     TieResult,
     YearResult,
 )
+from planner.search.clock import noting_interrupts
 from planner.search.state import Settings
 
 __all__ = [
@@ -59,5 +60,6 @@ __all__ = [
     "assess",
     "check",
     "compare",
+    "noting_interrupts",
     "plan",
 ]

@@ -1,12 +1,15 @@
 """The package's entry points: assess a plan, make one, or compare all the ways of making one."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import get_args
 
 from planner.calibration import calibrated
-from planner.evaluation.analyses import Analyses, analyse, plus_credit, with_checks, with_timing
+from planner.evaluation.analyses import Analyses, analyse, plus_credit, with_credits, with_timing
 from planner.evaluation.evaluator import price
+from planner.evaluation.simulated import with_simulation
 from planner.explaining.reasons import with_margins, with_replanning
 from planner.model.choices import Changes, retired_in
 from planner.model.horizon import Horizon
@@ -15,12 +18,13 @@ from planner.problem import PlanningError, Problem, ReserveRule
 from planner.result import Method, NoPlanFoundError, Result
 from planner.rules.following import follow, rule_result
 from planner.rules.rule import Rule
-from planner.search.clock import Clock, StoppedError
+from planner.search.clock import Clock, StoppedError, noting_interrupts
 from planner.search.space import allowed_space
 from planner.search.state import Search, Settings
 from reliability.arrays import Ints
 
 MOST_NEW_UNITS = 10_000
+_SECONDS_TO_PRICE = 2.0  # past the time limit, for a rule's plan: unlike a search's, it has not been run yet
 
 
 def assess(
@@ -58,55 +62,103 @@ def plan(
     With `calibrate`, the risk limits are to hold in simulation. `fixed` holds some choices, in the form of
     the additions of `assess`. To `explain` is to plan again without each type built, and under other limits.
     """
-    search = _start(problem, settings, fixed)
-    _require(search.horizon, method, candidate)
-    if calibrate and method not in ("optimise", "exact"):
-        raise PlanningError("a rule cannot be calibrated; use the method optimise, or leave calibration out")
-    if explain and (calibrate or method not in ("optimise", "exact")):
-        raise PlanningError("only an optimised plan, not calibrated, can be explained; leave one of them out")
-    with search.clock.catching_ctrl_c():
+    with _started(problem, settings, fixed) as search:
+        _require(search.horizon, method, candidate)
+        if calibrate and method not in ("optimise", "exact"):
+            raise PlanningError(
+                "a rule cannot be calibrated; use the method optimise, or leave calibration out"
+            )
+        if explain and (calibrate or method not in ("optimise", "exact")):
+            raise PlanningError(
+                "only an optimised plan, not calibrated, can be explained; leave one of them out"
+            )
         if calibrate:
-            return _checked(search, *calibrated(search.horizon, partial(_plan_for, search, method)))
-        if method in ("optimise", "exact"):
-            return _optimised(search, method, None, explain)
-        rule = Rule(candidate, (reserve or problem.reserve_rules[0]) if method == "reserve" else None)
-        try:
-            units, failure = follow(search.horizon, rule)
-        except StoppedError as stop:
-            raise NoPlanFoundError("stopped before the rule had finished", stop.reason) from None
-        return _checked(search, rule_result(search.horizon, rule, units, failure), units)
-
-
-def _optimised(search: Search, method: str, rules: list[Result] | None, explain: bool = False) -> Result:
-    settings = search.settings
-    result = _checked(search, optimise(search, method, rules), search.plan)
-    if settings.reasons:
-        result = with_margins(search, result)
-    search.settings = settings
-    return with_replanning(search, result) if explain and search.plan is not None else result
-
-
-def _plan_for(search: Search, method: str, problem: Problem) -> tuple[Result, Ints | None]:
-    """Plan a changed problem, on the same clock."""
-    other = Search(Horizon(problem, search.clock.check), search.settings, search.clock)
-    return optimise(other, method, None), other.plan
-
-
-def _checked(search: Search, result: Result, units: Ints | None) -> Result:
-    if units is None:
-        return result
-    search.begin("check")
-    result = with_checks(search.horizon, units, result)
-    return with_timing(search.horizon, units, result) if search.settings.reasons else result
+            result = _completed(search, *_calibrated(search, method))
+        elif method in ("optimise", "exact"):
+            result = _optimised(search, method, None, explain)
+        else:
+            rule = Rule(candidate, (reserve or problem.reserve_rules[0]) if method == "reserve" else None)
+            result = _completed(search, *_by_rule(search, rule))
+    return _with_ending(search, result)
 
 
 def compare(problem: Problem, settings: Settings | None = None, fixed: Changes | None = None) -> list[Result]:
     """The optimised plan, then that of every rule."""
-    search = _start(problem, settings, fixed)
-    _require(search.horizon, "optimise", None)
     rules: list[Result] = []
-    with search.clock.catching_ctrl_c():
-        return [_optimised(search, "optimise", rules), *rules]
+    with _started(problem, settings, fixed) as search:
+        _require(search.horizon, "optimise", None)
+        result = _optimised(search, "optimise", rules)
+    return [_with_ending(search, result), *rules]
+
+
+def _optimised(search: Search, method: str, rules: list[Result] | None, explain: bool = False) -> Result:
+    result = _completed(search, optimise(search, method, rules), search.plan)
+    return with_replanning(search, result) if explain and search.plan is not None else result
+
+
+def _by_rule(search: Search, rule: Rule) -> tuple[Result, Ints]:
+    try:
+        units, failure = follow(search.horizon, rule)
+        with search.clock.overtime(_SECONDS_TO_PRICE):
+            return rule_result(search.horizon, rule, units, failure), units
+    except StoppedError as stop:
+        raise NoPlanFoundError("stopped before the rule's plan was made and priced", stop.reason) from None
+
+
+def _calibrated(search: Search, method: str) -> tuple[Result, Ints | None]:
+    """If it is stopped before any plan has passed the simulation, the plan for the limits as they stand."""
+    rounds: list[tuple[Result, Ints | None]] = []
+
+    def plan_for(problem: Problem) -> tuple[Result, Ints | None]:
+        search.clock.check()
+        other = Search(Horizon(problem, search.clock.check), search.settings, search.clock)
+        rounds.append((optimise(other, method, None), other.plan))
+        return rounds[-1]
+
+    try:
+        result, units = calibrated(search.horizon, plan_for)
+    except NoPlanFoundError:
+        if not (search.clock.stop and rounds):
+            raise
+        search.left_out.append("the calibration, so this plan may not meet its limits in simulation")
+        return replace(rounds[0][0], stopped=search.clock.stop), rounds[0][1]
+    if search.clock.stop and units is not None:
+        search.left_out.append("the rest of the calibration")
+        result = replace(result, stopped=search.clock.stop)
+    return result, units
+
+
+def _completed(search: Search, result: Result, units: Ints | None) -> Result:
+    """Add what comes with every plan, the quickest first, for as long as there is time."""
+    if units is None:
+        return result
+    horizon, reasons = search.horizon, search.settings.reasons
+    steps: list[tuple[str, bool, Callable[[Result], Result]]] = [
+        ("what binds", reasons, partial(with_margins, search)),
+        ("when the risk falls", reasons, partial(with_timing, horizon, units)),
+        ("the capacity credits", True, partial(with_credits, horizon, units)),
+        (
+            "the simulated risk",
+            not (result.calibrated or result.failure),
+            partial(with_simulation, horizon, units),
+        ),
+    ]
+    for name, is_wanted, step in steps:
+        try:
+            search.begin("check")
+            result = step(result) if is_wanted else result
+        except StoppedError:
+            search.left_out.append(name)
+    return result
+
+
+def _with_ending(search: Search, result: Result) -> Result:
+    """Say what was left out, and that the run was interrupted, however late that came."""
+    stop = search.clock.stop
+    if stop and search.left_out:
+        why = "as the run was interrupted" if stop == "interrupted" else "for lack of time"
+        result = replace(result, notes=(*result.notes, f"Left out {why}: {'; '.join(search.left_out)}."))
+    return replace(result, stopped=stop) if stop == "interrupted" else result
 
 
 def check(problem: Problem, method: Method | None = None, candidate: str | None = None) -> None:
@@ -141,8 +193,10 @@ def _require(horizon: Horizon, method: str, candidate: str | None) -> None:
                 )
 
 
-def _start(problem: Problem, settings: Settings | None, fixed: Changes | None) -> Search:
+@contextmanager
+def _started(problem: Problem, settings: Settings | None, fixed: Changes | None) -> Iterator[Search]:
     problem = problem if fixed is None else replace(problem, fixed=fixed)
     settings = settings or Settings()
-    clock = Clock(settings.time_limit_s)
-    return Search(Horizon(problem, clock.check), settings, clock)
+    with noting_interrupts() as is_interrupted:  # HiGHS would swallow a KeyboardInterrupt
+        clock = Clock(settings.time_limit_s, is_interrupted)
+        yield Search(Horizon(problem, clock.check), settings, clock)

@@ -1,18 +1,24 @@
 """Running a search from start to end, and saying honestly how far it got."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from planner.dynamic.enumeration import close_gap, has_few_fleets, require_fit, search_whole
+from planner.dynamic.enumeration import close_gap, has_few_fleets, needs_no_cuts, require_fit, search_whole
 from planner.dynamic.program import takes_at_most
 from planner.evaluation.evaluator import price
+from planner.model.conditions.condition import UNLIMITED
+from planner.problem import PlanningError
 from planner.result import OPTIMAL_GAP, Failure, NoPlanFoundError, Result, Saving, Stop
 from planner.rules.rivals import try_rules
+from planner.search import tuning
+from planner.search.audit import FalseBoundError
 from planner.search.clock import StoppedError
 from planner.search.diagnosis import ImpossibleError, check_build_limits, conflict
+from planner.search.last_steps import drop_spare_units, price_neighbours
 from planner.search.space import allowed_space, build_space, with_assumed_caps
 from planner.search.state import Search, gap_between
 from reliability.arrays import Ints
@@ -28,23 +34,54 @@ _ENDINGS = {
 
 def optimise(search: Search, method: str, rules: list[Result] | None) -> Result:
     """The best plan by `method`. If `rules` is a list, every rule's result is added to it."""
-    stopped: Stop = "no_more_provable"
+    failure, is_finished = None, False
+    with suppress(StoppedError):
+        failure, is_finished = _audited_search(search, method == "exact", rules), True
+    if search.rule_costs is None and (rules is not None or not failure):
+        search.left_out.append("some of the rules of thumb" if rules else "the rules of thumb")
+    if failure:
+        return _impossible(search, method, failure)
     try:
-        try:
-            _search(search, method == "exact", rules)
-        except ImpossibleError as proof:
-            if rules is not None:
-                try_rules(search, rules)
-            return _impossible(search, method, proof.failure)
-        try_rules(search, rules)
-    except StoppedError as stop:
-        stopped = stop.reason
-    if search.clock.interrupted:
-        stopped = "interrupted"
+        search.audit.check()  # a search that is stopped may have priced fleets since the last check
+    except FalseBoundError:
+        search.withdraw_bound()
+    stopped = search.clock.stop or "no_more_provable"
     if search.plan is None:
         raise _no_plan(search, stopped)
     search.begin("price")
-    return _best_result(search, search.plan, method, stopped)
+    with search.clock.overtime():
+        return _best_result(search, search.plan, method, stopped, is_finished)
+
+
+def _audited_search(search: Search, exact: bool, rules: list[Result] | None) -> Failure | None:
+    """Search until nothing that was proven has turned out false. Each new start has fewer cuts to trust."""
+    audit = search.audit
+    while audit.unexplained <= 1:  # after the first, no cut was used
+        try:
+            try:
+                _search(search, exact, rules)
+            except ImpossibleError as proof:
+                audit.check()
+                if audit.doubtful_kinds:  # too much rests on this proof
+                    audit.dropped_kinds |= audit.doubtful_kinds
+                    raise FalseBoundError from None
+                with suppress(StoppedError):
+                    if rules is not None:
+                        try_rules(search, rules)
+                if search.plan is not None:
+                    search.prove(math.inf)  # which the plan shows to be false
+                return proof.failure
+            try_rules(search, rules)
+            drop_spare_units(search)
+            price_neighbours(search)
+            audit.check()
+            return None
+        except FalseBoundError:
+            search.withdraw_bound()
+            if rules is None:  # the bound may have passed over the cheapest
+                search.rule_costs = None
+    try_rules(search, rules)
+    return None
 
 
 def _search(search: Search, exact: bool, rules: list[Result] | None) -> None:
@@ -52,6 +89,8 @@ def _search(search: Search, exact: bool, rules: list[Result] | None) -> None:
     _check_conditions(search)
     check_build_limits(horizon)
     search.open(build_space(horizon))
+    _require_an_optimum(search)
+    search.audit.tolerated = 0 if needs_no_cuts(search) else tuning.MOST_FAILED_CUTS
     if exact:
         require_fit(search, with_assumed_caps(horizon, search.space))
         search.settings = replace(search.settings, gap=0.0)
@@ -61,10 +100,21 @@ def _search(search: Search, exact: bool, rules: list[Result] | None) -> None:
     if is_direct or max(search.space.fleets) == 1:
         search_whole(search, search.space)
         return
+    search.clock.check()
     from planner.benders.loop import CutLoop  # Pyomo takes a while to import
 
     CutLoop(search, partial(try_rules, search, rules)).run()
     close_gap(search)
+
+
+def _require_an_optimum(search: Search) -> None:
+    horizon, space = search.horizon, search.space
+    earns = horizon.cost_to_add < 0
+    for y, i in np.argwhere(earns & space.open_ended & (space.most_added >= UNLIMITED)).tolist():
+        raise PlanningError(
+            f"{horizon.names[i]} costs less than nothing if built in {horizon.stages[y].year}, so each one "
+            "more would make a plan cheaper; set its max_units, or correct its costs"
+        )
 
 
 def _check_conditions(search: Search) -> None:
@@ -84,14 +134,18 @@ def _impossible(search: Search, method: str, failure: Failure) -> Result:
             f"no plan was found within the caps assumed for {_caps(search)}; set max_units "
             f"to get a proof either way. Within those caps: {failure.message}"
         )
-    return Result(method, method, "infeasible", failure=failure, stopped="proven")
+    return Result(
+        method, method, "infeasible", failure=failure, stopped="proven", notes=tuple(search.audit.notes())
+    )
 
 
 def _no_plan(search: Search, stopped: Stop) -> NoPlanFoundError:
     why = {"time_limit": "the time limit passed", "interrupted": "the run was interrupted"}.get(stopped)
     message = f"{why or 'the search gave up'} before any plan had passed the exact check"
-    if search.last_offer is not None:
-        for year in price(search.horizon, search.last_offer, "", "").years:
+    if search.last_offer is not None and not why:
+        with search.clock.overtime():
+            years = price(search.horizon, search.last_offer, "", "").years
+        for year in years:
             if year.failed_criteria:
                 message += f" (the last one tried fails {', '.join(year.failed_criteria)} in {year.year})"
                 break
@@ -103,7 +157,7 @@ def _caps(search: Search) -> str:
     return ", ".join(f"{names[i]} ({most} units)" for i, most in search.assumed_caps.items())
 
 
-def _best_result(search: Search, units: Ints, method: str, stopped: Stop) -> Result:
+def _best_result(search: Search, units: Ints, method: str, stopped: Stop, is_finished: bool) -> Result:
     result = price(search.horizon, units, method, method)
     cost = result.total_cost or 0.0
     if not result.meets_criteria or abs(cost - search.cost) > 1e-8 * abs(cost) + 1e-3:
@@ -113,10 +167,10 @@ def _best_result(search: Search, units: Ints, method: str, stopped: Stop) -> Res
     bound = min(cost, search.bound) if search.bound > -np.inf else None
     gap = None if bound is None else gap_between(cost, bound)
     conditional = bool(search.assumed_caps and bound is not None)
-    optimal = gap is not None and gap <= OPTIMAL_GAP and not conditional
-    if stopped != "interrupted" and (optimal or search.gap_met):
+    optimal = gap is not None and gap <= OPTIMAL_GAP and not conditional and not search.audit.doubtful_kinds
+    if stopped != "interrupted" and is_finished and (optimal or search.gap_met):
         stopped = "proven" if optimal else "gap_met"
-    notes = [_ENDINGS[stopped]]
+    notes = [_ENDINGS[stopped], *search.audit.notes()]
     if conditional:
         notes.append(
             f"The bound is conditional: it holds only up to the caps assumed for "

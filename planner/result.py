@@ -9,6 +9,7 @@ Cell = str | float | None
 Method = Literal["optimise", "greedy", "reserve", "exact"]
 Status = Literal["optimal", "feasible", "infeasible", "assessed"]
 Stop = Literal["proven", "gap_met", "no_more_provable", "time_limit", "interrupted"]
+BestValue = Literal["reachable", "found", "bound"]
 OPTIMAL_GAP = 1e-6
 
 
@@ -123,6 +124,8 @@ class Failure:
 
     Where side conditions are at fault, `criterion` is the key of one, and the two numbers are None. The
     `conditions` are those whose labels are among what is `binding`.
+
+    `best_value_is` the best that is "reachable", only the best "found", or a "bound" that none can beat.
     """
 
     year: int
@@ -132,6 +135,7 @@ class Failure:
     binding: list[str]
     message: str
     conditions: tuple[SideCondition, ...] = ()
+    best_value_is: BestValue | None = None
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """Finding side conditions that no plan can keep together, whatever the criteria."""
 
+from contextlib import suppress
+
 from planner.benders.master import Master
 from planner.model.conditions.condition import Condition, YearlyLimit, of_kind
 from planner.model.horizon import Horizon
 from planner.search import tuning
-from planner.search.clock import Clock
+from planner.search.clock import Clock, StoppedError
 from planner.search.space import Space, with_assumed_caps
 
 
@@ -24,7 +26,9 @@ def conflicting(horizon: Horizon, clock: Clock) -> list[Condition]:
     kept = list(horizon.conditions)
     if not conflict(kept):
         return []
-    for condition in horizon.conditions:
-        if conflict(others := [each for each in kept if each is not condition]):
-            kept = others
+    with suppress(StoppedError):  # those that are left conflict, even if some could be spared
+        for condition in horizon.conditions:
+            clock.check()
+            if conflict(others := [each for each in kept if each is not condition]):
+                kept = others
     return kept

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import NoReturn
 
 import numpy as np
@@ -10,11 +11,14 @@ from planner.benders.bound_tightening import narrowed
 from planner.benders.master import Master, Solution
 from planner.benders.upper_bound import UpperBound
 from planner.model.conditions.condition import prerequisites
-from planner.model.criteria import Ratio
+from planner.model.criteria import Criterion, Ratio
 from planner.result import OPTIMAL_GAP, NoPlanFoundError
 from planner.search import tuning
+from planner.search.best_value import nearest_fleet
+from planner.search.clock import StoppedError
 from planner.search.cut_pool import MasterCut, Priced
-from planner.search.diagnosis import impossible, other_criteria
+from planner.search.diagnosis import ImpossibleError, impossible, is_reachable, other_criteria, unexplained
+from planner.search.space import with_assumed_caps
 from planner.search.state import Search
 from reliability.arrays import Flags, Floats, Ints
 
@@ -38,7 +42,11 @@ class LowerBound:
         self.search.prove(solution.bound)
         if solution.infeasible and self.search.plan is None:
             self.explain()
-        return solution
+        if solution.point is None or solution.point.max(initial=0) <= tuning.MOST_UNITS_PRICED:
+            return solution
+        # The cuts see no end to the gain from a type that costs nothing. Cuts at an ample fleet will.
+        ample = with_assumed_caps(self.horizon, self.search.space, self.search.plan)
+        return replace(solution, point=np.minimum(solution.point, ample.high))
 
     def relax(self) -> Solution:
         self.master.add(self.pool.cuts(valid_only=True))
@@ -162,9 +170,11 @@ class LowerBound:
                 self.pool.exclusions.append(exclusion)
                 self.pool.add(cuts)
             elif (key := (y, counts.tobytes())) not in self.pool.priced:
-                cut, _ = subproblem.cost(counts, stage.shadow_prices(counts))
-                self.pool.add([cut])
-                self.pool.priced[key] = Priced(y, counts, stage.running_cost(counts), cut)
+                running_cost = stage.running_cost(counts)
+                (cut,) = self.pool.add([subproblem.cost(counts, stage.shadow_prices(counts))[0]])
+                floor = self.horizon.least_running_cost(y) / self.horizon.discount[y]
+                cut = cut if cut.valid else MasterCut(y, np.zeros(len(counts)), floor, True, "cost")
+                self.pool.priced[key] = Priced(y, counts, running_cost, cut)
         self.search.offer(plan)
         return len(self.pool.exclusions) + len(self.pool.priced) > known
 
@@ -179,17 +189,31 @@ class LowerBound:
             return master
 
         possible, too_many = 0, len(tests)
-        while too_many - possible > 1:
-            middle = (possible + too_many) // 2
-            if imposing(middle).solve(gap=0.9, nodes=tuning.DIAGNOSIS_NODES).infeasible:
-                too_many = middle
-            else:
-                possible = middle
-        y, criterion = tests[possible]
+        try:
+            while too_many - possible > 1:
+                middle = (possible + too_many) // 2
+                if imposing(middle).solve(gap=0.9, nodes=tuning.DIAGNOSIS_NODES).infeasible:
+                    too_many = middle
+                else:
+                    self.search.clock.check()  # or the solve may only have been cut short
+                    possible = middle
+            raise self._blame(*tests[possible], imposing(possible))
+        except StoppedError:
+            raise unexplained(self.horizon, tests[too_many - 1][0]) from None
+
+    def _blame(self, y: int, criterion: Criterion, master: Master) -> ImpossibleError:
+        """The `master` has the cuts of all the criteria before this one."""
+        horizon, space = self.horizon, with_assumed_caps(self.horizon, self.search.space)
         own = [cut for cut in self.pool.of_year[y] if cut.criterion is criterion and cut.valid]
-        counts = imposing(possible).best_for(own[-1]) if own else None
-        if counts is None:
+        master.restrict(space)
+        plan = master.best_for(y, own[-1].weights if own else horizon.size_mw)
+        if plan is None:
+            self.search.clock.check()
             raise NoPlanFoundError("the solver found the case impossible but could not confirm why")
-        raise impossible(
-            self.horizon, y, criterion, counts, other_criteria(self.horizon, y, criterion, counts)
+        is_allowed = partial(is_reachable, horizon, space, plan, y)
+        counts, value = nearest_fleet(
+            horizon.stages[y], criterion, plan[y], space.low[y], space.high[y], is_allowed
+        )
+        return impossible(
+            horizon, y, criterion, counts, value, "found", other_criteria(horizon, y, criterion, counts)
         )

@@ -199,15 +199,12 @@ class Master:
             )
         )
 
-    def best_for(self, cut: MasterCut) -> Ints | None:
-        """The fleet that comes closest to meeting a row that is not in the model."""
-        size = float(np.abs(cut.weights).max(initial=0)) or 1.0
+    def best_for(self, y: int, weights: Floats) -> Ints | None:
+        """The plan whose fleet in year `y` has the most by these weights."""
+        size = float(np.abs(weights).max(initial=0)) or 1.0
         self.solver.set_costs(dict.fromkeys(range(len(self.solver.costs)), 0.0))
-        self.solver.set_costs(
-            dict(zip(self.units[cut.y].tolist(), (-cut.weights / size).tolist(), strict=True))
-        )
-        plan = self.solve(gap=1e-4, nodes=tuning.DIAGNOSIS_NODES).plan
-        return None if plan is None else plan[cut.y]
+        self.solver.set_costs(dict(zip(self.units[y].tolist(), (-weights / size).tolist(), strict=True)))
+        return self.solve(gap=1e-4, nodes=tuning.DIAGNOSIS_NODES).plan
 
     def _solution(self, answer: Answer) -> Solution:
         bound = answer.bound * self.money + self.horizon.base_cost

@@ -45,10 +45,10 @@ class Relaxation:
     ) -> None:
         for cuts, counts in zip(cuts_by_year, point, strict=True):
             wrong = [old for cut in cuts if not cut.valid for old in self.pool.withdraw(cut, counts)]
-            self.pool.add(cuts)
+            admitted = self.pool.add(cuts)
             if master:
                 master.drop(wrong)
-                master.add(cuts)
+                master.add(admitted)
 
     def estimate(self, point: Floats | Ints) -> float:
         horizon, running = self.horizon, [self.pool.running_cost(y, counts) for y, counts in enumerate(point)]

@@ -134,7 +134,7 @@ class Solver:
             highs.changeColsIntegrality(len(columns), columns, np.zeros(len(columns), dtype=np.uint8))
 
     def _stop_if_asked(self, event: Any) -> None:
-        if self.clock.interrupted or event.data_out.mip_dual_bound >= self._enough:
+        if self.clock.is_interrupted() or event.data_out.mip_dual_bound >= self._enough:
             event.interrupt()
 
     def _answer(self, whole: bool) -> Answer:

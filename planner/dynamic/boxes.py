@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from planner.model.criteria import Criterion
+from planner.model.findings import Finding
 from planner.model.horizon import Horizon
 from planner.model.stage import Stage
+from planner.search import tuning
 from planner.search.space import Space
 from reliability.arrays import Floats, Ints
 
@@ -31,6 +33,13 @@ def fleet_at(place: int, low: Ints, high: Ints) -> Ints:
     counts, varied = low.copy(), np.flatnonzero(high > low)
     counts[varied] += np.array(np.unravel_index(place, (high - low + 1)[varied]), dtype=np.int64)
     return counts
+
+
+def place_of(counts: Ints, low: Ints, high: Ints) -> int:
+    place = 0
+    for offset, size in zip((counts - low).tolist(), (high - low + 1).tolist(), strict=True):
+        place = place * size + offset
+    return place
 
 
 def excesses(stage: Stage, values: Floats, low: Ints, high: Ints) -> Iterator[tuple[Criterion, Floats]]:
@@ -63,4 +72,20 @@ def box_costs(horizon: Horizon, space: Space, penalty: float | None, y: int) -> 
         if column.min() + row.min() < ratio.at_least:
             fails |= row < ratio.at_least - column
     np.copyto(table, np.inf, where=fails)
+    _keep_for_audit(horizon, y, table.ravel(), low, high)
     return table.ravel()
+
+
+def _keep_for_audit(horizon: Horizon, y: int, costs: Floats, low: Ints, high: Ints) -> None:
+    """The cheapest fleets of a box are the ones that a false cut would do harm by removing."""
+    stride = 1 + len(costs) // tuning.AUDIT_AMONG
+    places = stride * np.flatnonzero(costs[::stride] < np.inf)
+    if len(places) > tuning.AUDITED_FLEETS:
+        places = places[np.argpartition(costs[places], tuning.AUDITED_FLEETS)[: tuning.AUDITED_FLEETS]]
+    fleets, varied = np.tile(low, (len(places), 1)), np.flatnonzero(high > low)
+    if len(varied):
+        fleets[:, varied] += np.column_stack(np.unravel_index(places, (high - low + 1)[varied]))
+    stage, running = horizon.stages[y], (costs[places] - fleets @ horizon.unit_cost[y]) / horizon.discount[y]
+    passed: set[Criterion] = {*stage.limits}
+    for counts, cost in zip(fleets, running.tolist(), strict=True):
+        stage.findings.add(Finding(counts, passed, cost))

@@ -6,16 +6,18 @@ from functools import partial
 
 import numpy as np
 
-from planner.dynamic.boxes import box_costs, excesses, fleet_at, over_box
+from planner.dynamic.boxes import box_costs, excesses, fleet_at, over_box, place_of
 from planner.dynamic.lazy import LazyProgram
-from planner.dynamic.program import DeadEnd, cheapest_path, estimate, takes_at_most
+from planner.dynamic.program import DeadEnd, Path, cheapest_path, estimate, takes_at_most
 from planner.model.criteria import Criterion, Ratio
 from planner.model.horizon import Horizon
 from planner.problem import PlanningError
-from planner.result import OPTIMAL_GAP
+from planner.result import OPTIMAL_GAP, BestValue
 from planner.search import tuning
-from planner.search.diagnosis import ImpossibleError, crowded_out, impossible, other_criteria
-from planner.search.space import Space, with_assumed_caps
+from planner.search.best_value import nearest_fleet
+from planner.search.clock import StoppedError
+from planner.search.diagnosis import ImpossibleError, crowded_out, impossible, other_criteria, unexplained
+from planner.search.space import Space, vast, with_assumed_caps
 from planner.search.state import Search
 from reliability.arrays import Floats, Ints
 
@@ -50,20 +52,25 @@ def search_whole(search: Search, space: Space) -> None:
     """Find the optimum of the space, which is the bound, or raise `ImpossibleError`."""
     horizon = search.horizon
     search.begin("enumerate")
+    path: Path | DeadEnd | None
     if horizon.thermal_only:
         path = cheapest_path(horizon, space, partial(box_costs, horizon, space, None))
     else:
         path = LazyProgram(search, space).solve(search.prove)
     if isinstance(path, DeadEnd):
         if search.plan is not None:
-            raise RuntimeError("the dynamic program found no way where a plan is known")
-        raise _explain(horizon, space, path)
-    search.offer(path.plan)
-    search.prove(path.cost)
+            search.prove(math.inf)  # which the plan shows to be false
+        try:
+            raise _explain(horizon, space, path, is_relaxed=len(space.links) < len(search.space.links))
+        except StoppedError:
+            raise unexplained(horizon, path.y) from None
+    if path:
+        search.offer(path.plan)
+        search.prove(path.cost)
     search.log("enumerate")
 
 
-def _explain(horizon: Horizon, space: Space, end: DeadEnd) -> ImpossibleError:
+def _explain(horizon: Horizon, space: Space, end: DeadEnd, is_relaxed: bool) -> ImpossibleError:
     """Apply the year's criteria in turn, and blame the one that removes the last reachable fleet."""
     stage, low, high = horizon.stages[end.y], space.low[end.y], space.high[end.y]
     left = end.reachable.copy()
@@ -89,7 +96,21 @@ def _explain(horizon: Horizon, space: Space, end: DeadEnd) -> ImpossibleError:
             break
         left = left & (over <= 0)
     counts = fleet_at(int(np.where(left, _as_share(criterion, over, low, high), np.inf).argmin()), low, high)
-    return impossible(horizon, end.y, criterion, counts, other_criteria(horizon, end.y, criterion, counts))
+    # Where fleets are priced one at a time, those of earlier years may not have been.
+    is_exact = horizon.thermal_only or (
+        end.reachable.sum() <= tuning.MOST_EXPLAINED and horizon.tree.parent[end.y] < 0
+    )
+    value_is: BestValue
+    if is_exact:
+        value, value_is = stage.value(criterion, counts), "bound" if is_relaxed else "reachable"
+        stage.broken(counts)  # it may meet them all, and so show a cut to be false
+    else:
+        counts, value = nearest_fleet(
+            stage, criterion, counts, low, high, lambda n: bool(end.reachable[place_of(n, low, high)])
+        )
+        value_is = "found"
+    others = other_criteria(horizon, end.y, criterion, counts)
+    return impossible(horizon, end.y, criterion, counts, value, value_is, others)
 
 
 def _as_share(criterion: object, over: Floats, low: Ints, high: Ints) -> Floats:
@@ -104,9 +125,19 @@ def has_few_fleets(search: Search) -> bool:
     return sum(space.fleets) <= tuning.FEW_FLEETS and takes_at_most(search.horizon, space, tuning.QUICK_WORK)
 
 
+def needs_no_cuts(search: Search) -> bool:
+    """Whether every fleet of the space could be priced in good time."""
+    horizon = search.horizon
+    return has_few_fleets(search) or (
+        horizon.thermal_only and takes_at_most(horizon, search.space, tuning.PATIENT_WORK)
+    )
+
+
 def close_gap(search: Search) -> None:
     """The dynamic program over all that remains is a proof. It gets more time the more it is needed."""
     horizon, space = search.horizon, search.space
+    if search.audit.has_dropped_a_kind and not (horizon.thermal_only or has_few_fleets(search)):
+        return  # without those cuts, far too many fleets would have to be priced
     must_finish = search.plan is None or search.settings.gap <= OPTIMAL_GAP
     most_work = tuning.QUICK_WORK if search.gap_met else math.inf if must_finish else tuning.PATIENT_WORK
     # The relaxed space is far quicker to search, and its optimum is a bound that may keep to every condition.
@@ -116,12 +147,7 @@ def close_gap(search: Search) -> None:
                 search_whole(search, part)
     # The last resort, where ranges are still open: a free unit has no cap from its cost.
     capped = with_assumed_caps(horizon, space, search.plan)
-    if (
-        must_finish
-        and space.open_ended.any()
-        and not search.gap_met
-        and takes_at_most(horizon, capped, math.inf)
-    ):
-        open_types = np.flatnonzero(space.open_ended.any(axis=0)).tolist()
+    open_types = np.flatnonzero(vast(horizon, space).any(axis=0)).tolist()
+    if open_types and not search.gap_met and takes_at_most(horizon, capped, most_work):
         search.assumed_caps = {i: int(capped.high[:, i].max()) for i in open_types}
         search_whole(search, capped)

@@ -9,9 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from planner.dynamic.boxes import over_box
+from planner.dynamic.boxes import over_box, place_of
 from planner.dynamic.program import DeadEnd, Path, cheapest_path
 from planner.model.criteria import Measured
+from planner.result import OPTIMAL_GAP
 from planner.search import tuning
 from planner.search.cut_pool import Exclusion, MasterCut
 from planner.search.space import Space
@@ -25,21 +26,27 @@ class LazyProgram:
         self.search, self.space = search, space
         self.years = [_Year(search, space, y) for y in range(len(space.low))]
 
-    def solve(self, on_bound: Callable[[float], None]) -> Path | DeadEnd:
-        horizon = self.search.horizon
+    def solve(self, on_bound: Callable[[float], None]) -> Path | DeadEnd | None:
+        """None if it ends early, as a type that costs nothing can make very many fleets cost the same."""
+        search, horizon, passes = self.search, self.search.horizon, 0
         while True:
+            passes += 1
             path = cheapest_path(horizon, self.space, lambda y: self.years[y].costs())
             if isinstance(path, DeadEnd):
                 return path
             on_bound(path.cost)
-            if not any(
-                horizon.together(
-                    [partial(year.learn, counts) for year, counts in zip(self.years, path.plan, strict=True)]
-                )
-            ):
+            is_near_enough = search.gap <= OPTIMAL_GAP or (search.gap_met and passes > tuning.LAZY_PASSES)
+            if is_near_enough and horizon.is_free.any():
+                return None
+            fleets = list(zip(self.years, path.plan, strict=True))
+            unknown = [(year, counts) for year, counts in fleets if not year.knows(counts)]
+            if not unknown:
                 return path
-            if all(year.passes(counts) for year, counts in zip(self.years, path.plan, strict=True)):
-                self.search.offer(path.plan)
+            learnt = horizon.together([partial(year.learn, counts) for year, counts in unknown])
+            for cut in search.audit.admit([cut for cuts in learnt for cut in cuts]):
+                self.years[cut.y].apply(cut)
+            if all(year.passes(counts) for year, counts in fleets):
+                search.offer(path.plan)
 
 
 class _Year:
@@ -49,16 +56,14 @@ class _Year:
         self.horizon, self.y, self.stage = search.horizon, y, search.horizon.stages[y]
         self.low, self.high = space.low[y], space.high[y]
         self.subproblem = subproblem_of(y, self.stage, self.low, self.high)
-        self.shape = tuple((self.high - self.low + 1).tolist())
-        size = int(np.prod(self.shape))
+        size = space.fleets[y]
         self.running = np.full(size, self.horizon.least_running_cost(y) / self.horizon.discount[y])
         self.unserved_mwh = np.zeros(size)
         self.fixed = over_box(self.horizon.unit_cost[y], self.low, self.high)
         self.known: dict[int, float] = {}
         self.cuts_made = 0
         for cut in sorted(search.pool.of_year[y], key=lambda cut: cut.bounds != "unserved"):
-            if cut.valid:
-                self._apply(cut)
+            self.apply(cut)
         for exclusion in search.pool.exclusions:
             if exclusion.y == y:
                 self._strike(exclusion)
@@ -68,20 +73,17 @@ class _Year:
         return self.fixed + self.horizon.discount[self.y] * self.running
 
     def _place(self, counts: Ints) -> int:
-        place = 0
-        for offset, size in zip((counts - self.low).tolist(), self.shape, strict=True):
-            place = place * size + offset
-        return place
+        return place_of(counts, self.low, self.high)
 
     def _count(self, i: int) -> Floats:
         return over_box((np.arange(len(self.low)) == i).astype(float), self.low, self.high)
 
-    def _apply(self, cut: MasterCut, at_least: Ints | None = None) -> None:
-        """Use a valid row on every fleet, or on those with `at_least` so many of each type."""
+    def apply(self, cut: MasterCut) -> None:
+        """Use a cut, if it is valid, on every fleet for which it was made."""
+        if not cut.valid:
+            return
         short = cut.at_least - over_box(cut.weights, self.low, self.high)
-        floor = np.maximum(
-            self.low if at_least is None else at_least, np.isin(np.arange(len(self.low)), cut.needs)
-        )
+        floor = np.maximum(cut.low, np.isin(np.arange(len(self.low)), cut.needs))
         for i in np.flatnonzero(floor > self.low).tolist():
             short[self._count(i) < floor[i]] = -np.inf
         if cut.bounds == "cost":
@@ -103,30 +105,28 @@ class _Year:
     def passes(self, counts: Ints) -> bool:
         return self.known[self._place(counts)] < np.inf
 
-    def learn(self, counts: Ints) -> bool:
-        """Price a fleet, and take what cuts it gives. False if it was known already."""
-        stage, subproblem, place = self.stage, self.subproblem, self._place(counts)
-        if place in self.known:
-            return False
+    def knows(self, counts: Ints) -> bool:
+        return self._place(counts) in self.known
+
+    def learn(self, counts: Ints) -> list[MasterCut]:
+        """Price a fleet. Returns the cuts that it gives, to be applied once they have been checked."""
+        stage, subproblem, cuts = self.stage, self.subproblem, []
         broken = stage.broken(counts, stage.adequacy) or stage.broken(counts, stage.caps)
-        self.known[place] = np.inf if broken else stage.running_cost(counts)
+        self.known[self._place(counts)] = np.inf if broken else stage.running_cost(counts)
         if (broken or subproblem.prices_unserved) and self.cuts_made < tuning.LAZY_RISK_CUTS:
             self.cuts_made += 1
-            for cut in subproblem.valid(counts, tuning.PROOF_WORK[0]):
-                self._apply(cut)
+            cuts += subproblem.valid(counts, tuning.PROOF_WORK[0])
         for criterion in broken:
-            exclusion, cuts = subproblem.ruling_out(criterion, counts)
+            exclusion, more = subproblem.ruling_out(criterion, counts)
             self._strike(exclusion)
-            for cut in cuts:
-                self._apply(cut)
+            cuts += more
         if not broken:
             if subproblem.prices_unserved:  # a smaller fleet leaves at least as much unserved
                 smaller = self._alike(counts, stage.fleets.never_raise_risk)
                 self.unserved_mwh[smaller] = np.maximum(
                     self.unserved_mwh[smaller], stage.unserved_mwh(counts) * (1 - 1e-3)
                 )
-            prices = stage.shadow_prices(counts)
-            self._apply(subproblem.cost(counts, prices)[0])
             # With all of this fleet's units real, a plane is tighter, but holds only for larger fleets.
-            self._apply(subproblem_of(self.y, stage, counts, self.high).cost(counts, prices)[0], counts)
-        return True
+            larger = subproblem_of(self.y, stage, counts, self.high)
+            cuts += [each.cost(counts, stage.shadow_prices(counts))[0] for each in (subproblem, larger)]
+        return cuts

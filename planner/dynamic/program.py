@@ -10,7 +10,7 @@ from planner.dynamic.boxes import fleet_at
 from planner.dynamic.transitions import Transition
 from planner.model.horizon import Horizon
 from planner.search import tuning
-from planner.search.space import Space
+from planner.search.space import Space, vast
 from reliability.arrays import Flags, Floats, Ints
 
 
@@ -28,7 +28,7 @@ def estimate(horizon: Horizon, space: Space) -> Size:
     fleets = space.fleets
     if (
         max(fleets) > 1e12
-        or space.open_ended.any()
+        or (space.open_ended if horizon.thermal_only else vast(horizon, space)).any()
         or not all(c.kept_by_dynamic_program for c in space.links)
     ):
         return Size(math.inf, math.inf)

@@ -1,16 +1,14 @@
 """Further tables about a plan, each a list of rows."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
-from planner.evaluation.simulated import in_area, tightness, with_simulation
+from planner.evaluation.simulated import in_area, tightness
 from planner.model.horizon import Horizon
 from planner.model.stage import Stage
 from planner.problem import RISK_KEYS, PlanningError, Problem
 from planner.result import AreaResult, Cell, Result, YearResult
-from planner.search.clock import StoppedError
 from reliability import (
     Estimate,
     Simulation,
@@ -216,16 +214,12 @@ def with_timing(horizon: Horizon, units: Ints, result: Result) -> Result:
     stage = horizon.stages[y]
     if stage.load.series_mw is None:
         return result
+    stage.check_stop()
     chance = stage.fleets.hourly_chance(units[y]) if isinstance(stage.fleets, AreaExpansion) else None
     lole_hours = result.years[y].lole_hours or 0.0
     timing = risk_timing(stage.fleet(units[y]), stage.load.as_one_node(), stage.step_mw, lole_hours, chance)
     return replace(result, timing_year=stage.year, timing=timing)
 
 
-def with_checks(horizon: Horizon, units: Ints, result: Result) -> Result:
-    """Add what comes with every plan: capacity credits, and the simulated risk where stores matter."""
-    with suppress(StoppedError):  # the plan matters more than these
-        if not result.calibrated and not result.failure:
-            result = with_simulation(horizon, units, result)
-        result = analyse(horizon, units, result, plus_credit(horizon.problem, Analyses()))
-    return result
+def with_credits(horizon: Horizon, units: Ints, result: Result) -> Result:
+    return analyse(horizon, units, result, plus_credit(horizon.problem, Analyses()))

@@ -10,6 +10,7 @@ from planner.optimise import optimise
 from planner.problem import Problem
 from planner.result import Cell, Result
 from planner.search import tuning
+from planner.search.audit import FalseBoundError
 from planner.search.clock import StoppedError
 from planner.search.state import Search
 
@@ -22,13 +23,18 @@ _ESTIMATES = (
 def with_margins(search: Search, result: Result) -> Result:
     if search.plan is None or not search.horizon.shape[1]:
         return result
-    if search.duals is None and not search.clock.is_up:  # the exact method needed no master problem
+    if search.duals is None:  # the exact method needed no master problem
+        search.clock.check()
         from planner.benders.relaxation import Relaxation
 
-        with suppress(StoppedError):
-            search.begin("reasons")
-            search.settings = replace(search.settings, progress=None)
-            Relaxation(search).relax(tuning.CLOSELY)
+        settings = search.settings
+        search.begin("reasons")
+        search.settings = replace(settings, progress=None)
+        try:
+            with suppress(FalseBoundError):  # the bound does not rest on these cuts
+                Relaxation(search).relax(tuning.CLOSELY)
+        finally:
+            search.settings = settings
     if search.duals is None:
         return result
     margins = Margins(search.horizon, search.plan, search.duals)
@@ -54,6 +60,7 @@ def with_replanning(search: Search, result: Result) -> Result:
         for name, rows in (("other_limits", under_other_limits), ("without", without_each_type)):
             for row in rows(problem, result, plan_for):
                 tables[name].append(row)
+                search.clock.check()
     except StoppedError:
         notes = (*notes, "The explanation was cut short, so its tables are not complete.")
     return replace(result, tables=result.tables | tables, notes=notes)

@@ -15,7 +15,7 @@ from planner.model.conditions.condition import Condition
 from planner.model.money import Money
 from planner.model.stage import Stage, stage_of
 from planner.problem import PlanningError, Problem
-from reliability.arrays import Ints
+from reliability.arrays import Flags, Floats, Ints
 from reliability.copt.mw_steps import choose_step
 
 _LONG_SERIES = 150_000  # hours x uncertainty steps; with fewer, threads mostly wait for one another
@@ -123,14 +123,28 @@ class Horizon:
         """Whether every year can price a whole box of fleets at once."""
         return all(stage.fleets.thermal_only for stage in self.stages)
 
+    @cached_property
+    def size(self) -> int:
+        """Hours x uncertainty steps x areas, with which the work of pricing a fleet grows."""
+        load = self.stages[0].load
+        return sum(load.year_hours) * len(load.uncertainty.factors) * max(1, len(load.areas))
+
+    @cached_property
+    def cost_to_add(self) -> Floats:
+        """[year, type]: that of a unit from the year it is added to the end, less its running."""
+        return self.tree.over_future(np.add, self.unit_cost)
+
+    @cached_property
+    def is_free(self) -> Flags:
+        """The candidates that cost nothing in some year, so that many plans may cost the same."""
+        return self.choices.is_new & (self.cost_to_add <= 0).any(axis=0)
+
     def each_year(self, work: Callable[[int, Stage], T]) -> list[T]:
         return self.together([partial(work, y, stage) for y, stage in enumerate(self.stages)])
 
     def together(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
         """Do independent jobs. With a long series of hours they share the cores."""
-        load = self.stages[0].load
-        size = sum(load.year_hours) * len(load.uncertainty.factors) * max(1, len(load.areas))
-        if size < _LONG_SERIES or self.thermal_only:
+        if self.size < _LONG_SERIES or self.thermal_only:
             return [job() for job in jobs]
         with ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1)) as threads:
             return list(threads.map(operator.call, jobs))

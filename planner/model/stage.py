@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from planner.model.choices import Choices
 from planner.model.criteria import Criterion, FirmMargin, Measured, Ratio, limits_of, ratios_of
+from planner.model.findings import Findings
 from planner.problem import PlanningError, Problem, Year
 from reliability import Evaluation, Load, Unit, place_maintenance
 from reliability.adequacy.firm import FirmCapacity
@@ -46,6 +47,7 @@ class Stage:
     limits: list[Measured]
     step_mw: float
     check_stop: Callable[[], None]
+    findings: Findings = field(default_factory=Findings)
 
     @cached_property
     def fleets(self) -> Expansion:
@@ -123,6 +125,7 @@ class Stage:
         return [*self.fleets.fleet(counts)[: len(self.fleets.existing) + self.offered], *kept]
 
     def evaluation(self, counts: Ints) -> Evaluation:
+        self.check_stop()
         outcome = self.fleets.evaluation(counts)
         if outcome.energy_mwh is None:
             return outcome
@@ -137,9 +140,13 @@ class Stage:
         return [each for each in (self.criteria if among is None else among) if not self._holds(each, counts)]
 
     def _holds(self, criterion: Criterion, counts: Ints) -> bool:
-        if not isinstance(criterion, Measured):
-            return criterion.holds(counts)
-        return self.fleets.value(criterion.limit.measure, counts) <= criterion.limit.ceiling
+        if isinstance(criterion, Measured):
+            holds = self.fleets.value(criterion.limit.measure, counts) <= criterion.limit.ceiling
+        else:
+            holds = criterion.holds(counts)
+        if holds and not isinstance(criterion, Ratio):
+            self.findings.passed(counts, criterion)
+        return holds
 
     def value(self, criterion: Criterion, counts: Ints) -> float:
         if not isinstance(criterion, Measured):
@@ -156,7 +163,9 @@ class Stage:
         )
 
     def running_cost(self, counts: Ints) -> float:
-        return self.fleets.value(self.fleets.cost, counts)
+        cost = self.fleets.value(self.fleets.cost, counts)
+        self.findings.costs(counts, cost)
+        return cost
 
 
 def stage_of(

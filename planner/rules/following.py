@@ -56,7 +56,7 @@ def _year_by_year(horizon: Horizon, rule: Rule) -> Iterator[tuple[Ints, Failure 
         binding = holding_back(horizon, y, counts, usable & unmet.mended_by)
         others = [] if binding else ["no unit that the rule may add would help"]
         figures = unmet.name, unmet.target, unmet.at_most, unmet.value()
-        yield counts, failure(_opening(rule), stage.year, *figures, binding, others)
+        yield counts, failure(_opening(rule), stage.year, *figures, "found", binding, others)
 
 
 def _conflict(horizon: Horizon, rule: Rule, plan: Ints) -> Failure | None:

@@ -7,6 +7,7 @@ from functools import partial
 from planner.result import Result
 from planner.rules.following import follow, follow_while_adequate, rule_result, usable_types
 from planner.rules.rule import Rule, all_rules
+from planner.search import tuning
 from planner.search.state import Search
 from reliability.arrays import Flags
 
@@ -24,12 +25,16 @@ def try_rules(search: Search, results: list[Result] | None, bound: CostBound | N
 
 
 def _all(search: Search, rules: list[Rule], results: list[Result]) -> dict[Rule, float]:
+    """A few at a time, so that a run which is stopped has those that it had finished."""
     horizon, costs = search.horizon, {}
-    plans = horizon.together([partial(follow, horizon, rule) for rule in rules])
-    for rule, (plan, failure) in zip(rules, plans, strict=True):
-        if not failure:
-            costs[rule] = search.offer(plan)
-        results.append(rule_result(horizon, rule, plan, failure))
+    results.clear()  # of a search that has had to start again
+    for first in range(0, len(rules), tuning.RULES_AT_ONCE):
+        some = rules[first : first + tuning.RULES_AT_ONCE]
+        plans = horizon.together([partial(follow, horizon, rule) for rule in some])
+        for rule, (plan, failure) in zip(some, plans, strict=True):
+            if not failure:
+                costs[rule] = search.offer(plan)
+            results.append(rule_result(horizon, rule, plan, failure))
     return costs
 
 

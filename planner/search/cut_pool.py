@@ -1,11 +1,13 @@
 """Every cut made so far, in a form that the model and the dynamic program can both read."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from planner.model.conditions.condition import UNLIMITED
 from planner.model.criteria import Criterion
 from planner.search import tuning
 from reliability.arrays import Floats, Ints
@@ -17,8 +19,9 @@ class MasterCut:
     """In year `y`: `weights` . n + the quantity that it `bounds` >= `at_least` + `per_unserved_mwh` x EENS.
 
     It bounds the running cost, or EENS, or nothing: then it is a cut for its `criterion`. It says nothing
-    of a fleet that lacks a type it `needs`. `prices` are the caps' shadow prices behind a cost cut. A
-    heuristic cut that `rejects` a fleet which has failed the exact check is never withdrawn.
+    of a fleet that lacks a type it `needs`, or is not from `low` to `high`. `prices` are the caps' shadow
+    prices behind a cost cut. A heuristic cut that `rejects` a fleet which has failed the exact check is
+    never withdrawn.
     """
 
     y: int
@@ -31,6 +34,8 @@ class MasterCut:
     needs: tuple[int, ...] = ()
     prices: tuple[float, ...] = ()
     rejects: bool = False
+    low: Ints | int = 0
+    high: Ints | int = UNLIMITED
 
     @classmethod
     def of_cut(cls, y: int, make_cuts: Cut, criterion: Criterion) -> "MasterCut":
@@ -83,16 +88,21 @@ class Priced:
 
 
 class CutPool:
-    def __init__(self, years: int) -> None:
-        self.made = 0
+    """Every new cut passes through `admit`, which may find that it is not valid after all."""
+
+    def __init__(self, years: int, admit: Callable[[list[MasterCut]], list[MasterCut]]) -> None:
+        self.made, self._admit = 0, admit
         self.exclusions: list[Exclusion] = []
         self.priced: dict[tuple[int, bytes], Priced] = {}
         self.of_year: list[list[MasterCut]] = [[] for _ in range(years)]
 
-    def add(self, cuts: list[MasterCut]) -> None:
+    def add(self, cuts: list[MasterCut]) -> list[MasterCut]:
+        """Returns them as they were admitted."""
+        cuts = self._admit(cuts)
         self.made += len(cuts)
         for cut in cuts:
             self.of_year[cut.y].append(cut)
+        return cuts
 
     def cuts(self, valid_only: bool) -> list[MasterCut]:
         return [cut for cuts in self.of_year for cut in cuts if cut.valid or not valid_only]

@@ -7,10 +7,16 @@ import numpy as np
 from planner.model.conditions.condition import UNLIMITED, Condition, Range, Wish, of_kind, prerequisites
 from planner.model.criteria import Criterion, Ratio
 from planner.model.horizon import Horizon
-from planner.result import Failure, SideCondition
+from planner.result import BestValue, Failure, SideCondition
 from planner.search import tuning
-from planner.search.space import Space, allowed_space
+from planner.search.space import Space, allowed_space, with_assumed_caps
 from reliability.arrays import Flags, Ints
+
+_BEST_VALUE = {
+    "reachable": "the best value reachable is",
+    "found": "the best value found, which may not be the best, is",
+    "bound": "the best value is no better than",
+}
 
 
 class ImpossibleError(Exception):
@@ -28,6 +34,7 @@ def failure(
     target: float,
     at_most: bool,
     best: float,
+    best_is: BestValue,
     conditions: Sequence[Condition],
     others: Sequence[str],
 ) -> Failure:
@@ -36,9 +43,9 @@ def failure(
     binding = [*(each.label for each in records), *others]
     message = (
         f"{opening} in {year}: {criterion} must be at {'most' if at_most else 'least'} {target:.6g}, "
-        f"and the best value reachable is {best:.6g}. What binds: {'; '.join(binding)}."
+        f"and {_BEST_VALUE[best_is]} {best:.6g}. What binds: {'; '.join(binding)}."
     )
-    return Failure(year, criterion, target, best, binding, message, records)
+    return Failure(year, criterion, target, best, binding, message, records, best_is)
 
 
 def records_of(conditions: Iterable[Condition]) -> tuple[SideCondition, ...]:
@@ -83,7 +90,13 @@ def forcing(horizon: Horizon, y: int, unwanted: Flags) -> list[Condition]:
 
 
 def impossible(
-    horizon: Horizon, y: int, criterion: Criterion, counts: Ints, others: list[str]
+    horizon: Horizon,
+    y: int,
+    criterion: Criterion,
+    counts: Ints,
+    value: float,
+    value_is: BestValue,
+    others: list[str],
 ) -> ImpossibleError:
     """The error for a criterion whose best fleet is `counts`, given the `others` that must hold too."""
     stage = horizon.stages[y]
@@ -96,8 +109,23 @@ def impossible(
     binding += forcing(horizon, y, crowding)
     if not binding and not others:
         others = ["no candidate can mend it" if horizon.problem.candidates else "the case has no candidates"]
-    figures = criterion.name, criterion.target, criterion.at_most, stage.value(criterion, counts)
+    figures = criterion.name, criterion.target, criterion.at_most, value, value_is
     return ImpossibleError(failure("No plan meets the criteria", stage.year, *figures, binding, others))
+
+
+def unexplained(horizon: Horizon, y: int) -> ImpossibleError:
+    """The error where the run is stopped after the proof, but before the reason is known."""
+    year = horizon.stages[y].year
+    message = f"No plan meets the criteria by {year}. The run was stopped before it had found which of them."
+    return ImpossibleError(Failure(year, "criteria", None, None, [], message))
+
+
+def is_reachable(horizon: Horizon, space: Space, plan: Ints, y: int, counts: Ints) -> bool:
+    """Whether the plan can have this fleet in year `y` instead, and keep to the side conditions."""
+    changed = plan.copy()
+    changed[y] = counts
+    changed = space.nearest(changed)
+    return bool((changed[y] == counts).all()) and not horizon.broken_conditions(changed)
 
 
 def crowded_out(horizon: Horizon, y: int) -> ImpossibleError:
@@ -127,15 +155,32 @@ def other_criteria(horizon: Horizon, y: int, criterion: Criterion, counts: Ints)
 def check_build_limits(horizon: Horizon) -> None:
     """Raise if some year's criterion fails even for the fleet that is best for it alone."""
     space = allowed_space(horizon)
+
+    def error(y: int, criterion: Criterion, best: Ints, is_best: bool = True) -> ImpossibleError:
+        """Each type can reach its own limit, but a budget, a group or a ceiling may not let all at once."""
+        plan = np.tile(best, (len(horizon.stages), 1))
+        ceilings = [
+            each for each in horizon.stages[y].ratios if each is not criterion and not each.is_minimum
+        ]
+        is_allowed = is_reachable(horizon, space, plan, y, best) and all(
+            each.holds(best) for each in ceilings
+        )
+        value_is: BestValue = "reachable" if is_allowed else "bound"
+        value_is = value_is if is_best else "found"
+        return impossible(horizon, y, criterion, best, horizon.stages[y].value(criterion, best), value_is, [])
+
     for y, stage in enumerate(horizon.stages):
         most = space.high[y]
         for ratio in stage.ratios:
             best = np.where(ratio.weights > 0, most, space.low[y])
             # An unlimited type that counts in a ratio's favour can always outweigh the rest.
             if best.max(initial=0) < UNLIMITED and not ratio.holds(best):
-                raise impossible(horizon, y, ratio, best, [])
+                # A share that must be 0 or 1 is never met by diluting the rest, but it comes nearer.
+                dilutes = (ratio.weights == 0) & (ratio.bottom > 0)
+                best = np.where(dilutes, with_assumed_caps(horizon, space).high[y], best)
+                raise error(y, ratio, best, is_best=bool((best == most)[dilutes].all()))
         if most.max(initial=0) > tuning.MOST_UNITS_PRICED:
             continue
         more_is_safer = set(np.flatnonzero(most > space.low[y])) <= set(stage.fleets.never_raise_risk)
         for criterion in stage.broken(most, stage.adequacy if more_is_safer else stage.curved):
-            raise impossible(horizon, y, criterion, most, [])
+            raise error(y, criterion, most)

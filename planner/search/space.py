@@ -18,6 +18,7 @@ from planner.model.conditions.condition import (
 )
 from planner.model.horizon import Horizon
 from planner.model.tree import Tree
+from planner.search import tuning
 from reliability.arrays import Flags, Floats, Ints
 
 
@@ -107,15 +108,19 @@ class Space:
         return self.high >= UNLIMITED
 
 
+def vast(horizon: Horizon, space: Space) -> Flags:
+    """The ranges that have no end, or one so far off that a fleet there would take too long to price."""
+    ample = np.array([stage.assumed_caps for stage in horizon.stages]).reshape(horizon.shape)
+    return space.open_ended | (space.high > np.maximum(ample, tuning.MOST_UNITS_PRICED))
+
+
 def with_assumed_caps(horizon: Horizon, space: Space, around: Floats | Ints | None = None) -> Space:
-    """The space with an ample cap wherever it has none. No bound may rest on that without saying so."""
-    caps = np.array([stage.assumed_caps for stage in horizon.stages])
-    caps = np.maximum(caps.reshape(horizon.shape), np.where(space.open_ended, space.low, space.high))
+    """The space with an ample cap wherever it is vast. No bound may rest on that without saying so."""
+    is_vast, caps = vast(horizon, space), np.array([stage.assumed_caps for stage in horizon.stages])
+    caps = np.maximum(caps.reshape(horizon.shape), np.where(is_vast, space.low, space.high))
     if around is not None:
         caps = np.maximum(caps, np.ceil(1.5 * around).astype(np.int64))
-    return space.within(
-        space.low, np.where(space.open_ended, space.tree.over_past(np.maximum, caps), space.high)
-    )
+    return space.within(space.low, np.where(is_vast, space.tree.over_past(np.maximum, caps), space.high))
 
 
 def allowed_space(horizon: Horizon) -> Space:

@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from planner.model.criteria import Ratio
 from planner.model.horizon import Horizon
 from planner.problem import PlanningError
 from planner.result import OPTIMAL_GAP, Iteration
 from planner.rules.rule import Rule
+from planner.search.audit import Audit, FalseBoundError
 from planner.search.clock import Clock
 from planner.search.cut_pool import CutPool, MasterCut
 from planner.search.duals import Duals
@@ -44,15 +46,20 @@ class Search:
         self.last_offer: Ints | None = None
         self.cost = math.inf
         self.bound = -math.inf
-        self.pool = CutPool(horizon.shape[0])
+        self.audit = Audit(horizon)
+        self.pool = CutPool(horizon.shape[0], self.audit.admit)
         self.duals: Duals | None = None
         self.history: list[Iteration] = []
         self.rule_costs: dict[Rule, float] | None = None  # once every rule has been tried
         self.assumed_caps: dict[int, int] = {}  # by type, if the bound or a dead end rests on them
+        self.left_out: list[str] = []  # of the result, as the run was stopped
 
     def open(self, space: Space) -> None:
-        """Start on the whole space. Margins and shares are linear, so they are cuts as they stand."""
-        stages, self.space = self.horizon.stages, space
+        """Start on the whole space, or start again. Margins and shares are linear, so they are cuts."""
+        stages, self.space, earlier = self.horizon.stages, space, self.pool
+        self.pool = CutPool(len(stages), self.audit.admit)
+        if not self.audit.unexplained:
+            self.pool.exclusions = earlier.exclusions
         self.subproblems = [
             subproblem_of(y, stage, space.low[y], space.high[y]) for y, stage in enumerate(stages)
         ]
@@ -63,6 +70,14 @@ class Search:
                 for r in s.ratios
             ]
         )
+        made = [cut for cut in earlier.cuts(valid_only=False) if not isinstance(cut.criterion, Ratio)]
+        self.pool.add(self.audit.start_again(made, space))
+
+    def withdraw_bound(self) -> None:
+        """Forget all that rested on a false cut. The plan did not."""
+        self.bound, self.assumed_caps = -math.inf, {}
+        self.history = [replace(step, lower_bound=None, gap=None) for step in self.history]
+        self.log("drop")
 
     def narrow(self, space: Space) -> None:
         """Go on within a part of the space that is proven to hold an optimal plan."""
@@ -84,14 +99,14 @@ class Search:
         cost, self.last_offer = self.horizon.cost(plan), plan
         if cost + 1e-13 * abs(cost) < self.cost:
             self.plan, self.cost = plan, cost
-            self.prove(self.bound)  # a plan below an earlier bound must not pass for a closed gap
+        self.prove(self.bound)  # a plan below an earlier bound must not pass for a closed gap
         return cost
 
     def prove(self, bound: float) -> None:
+        self.audit.check()
         if bound > self.cost + OPTIMAL_GAP * abs(self.cost) + 1e-6:
-            raise RuntimeError(
-                f"a bound of {bound} is above the cost of a plan, {self.cost}; nothing is proven"
-            )
+            self.audit.unexplained += 1
+            raise FalseBoundError
         self.bound = max(self.bound, min(bound, self.cost))
 
     @property

@@ -49,17 +49,19 @@ class Subproblem:
         limits = [each.limit for each in self.stage.limits]
         return {each.name: ValidCuts(self.fleets, each.limit, limits) for each in self.stage.risks}
 
+    def _in_range(self, cut: MasterCut) -> MasterCut:
+        return replace(cut, low=self.low, high=self.high)
+
     def cost(
         self, point: Floats | Ints, prices: tuple[float, ...], approximate: bool = False
     ) -> tuple[MasterCut, Floats]:
         """A cost row at the caps' shadow `prices`, and how far the point is then above each cap."""
         if self.fleets.thermal_only:
-            return MasterCut.of_cost(
-                self.y, self._plain_costs.plane(point.astype(float), self.low, self.high)
-            ), np.zeros(0)
+            plane = self._plain_costs.plane(point.astype(float), self.low, self.high)
+            return self._in_range(MasterCut.of_cost(self.y, plane)), np.zeros(0)
         pricing = self.approximate if approximate else self.pricing
         plane, excess = pricing.cost(point.astype(float), self.low, self.high, prices)
-        return MasterCut.of_cost(self.y, plane, prices), excess
+        return self._in_range(MasterCut.of_cost(self.y, plane, prices)), excess
 
     def cap(
         self, criterion: Measured, point: Floats | Ints, approximate: bool = False
@@ -67,7 +69,7 @@ class Subproblem:
         """The valid cut on a cap, and a heuristic cut with the same slopes through the point's own value."""
         pricing = self.approximate if approximate else self.pricing
         found, excess = pricing.cap_cut(criterion.limit, point.astype(float), self.low, self.high)
-        valid = MasterCut.of_cut(self.y, found, criterion)
+        valid = self._in_range(MasterCut.of_cut(self.y, found, criterion))
         return valid, replace(valid, at_least=float(valid.weights @ point) + excess, valid=False)
 
     def _rounded(self, point: Floats | Ints) -> Floats:
@@ -126,7 +128,7 @@ class Subproblem:
                 self.fleets, need or self.need(None, point, approximate=True), self.low, self.high
             )
             cuts.append(MasterCut.of_unserved(self.y, plane, valid=True))
-        return cuts
+        return [*map(self._in_range, cuts)]
 
     def against(self, criterion: Criterion, counts: Ints) -> MasterCut | None:
         """A heuristic cut that removes a fleet which fails a limit. None if no unit would help."""
@@ -183,10 +185,8 @@ class AreaSubproblem(Subproblem):
         for each in self.stage.risks:
             found = self._cuts.valid(each.limit, point, self.low, self.high, effort, lift_mw)
             cuts += [MasterCut.of_cut(self.y, cut, each) for cut in found]
-        return [
-            *cuts,
-            MasterCut.of_unserved(self.y, self._cuts.unserved_plane(point, self.low, self.high), valid=True),
-        ]
+        plane = self._cuts.unserved_plane(point, self.low, self.high)
+        return [*map(self._in_range, (*cuts, MasterCut.of_unserved(self.y, plane, valid=True)))]
 
 
 def subproblem_of(y: int, stage: Stage, low: Ints, high: Ints) -> Subproblem:

@@ -54,6 +54,7 @@ RULE_STRIDE = 0.04  # of the peak: the most MW that is added on the strength of 
 SHORT_STRIDE, SINGLE_STRIDE = 0.7, 0.9  # of the shortfall, with several types or one: a rule never overshoots
 CLEARLY = 2e-3  # of the peak: an approximate shortfall this far from 0 settles which side a fleet is on
 LEAST_HELP = 1e-4  # of the largest gain of any type: one that gains less does not mend the limit
+RULES_AT_ONCE = 4  # one for each thread
 UNITS_AT_ONCE = 32  # of one thermal type, which take no longer to price than one
 
 # 7. Enumerate
@@ -65,4 +66,10 @@ FEW_FLEETS = 3000  # in all years together: so few are enumerated sooner than a 
 LAZY_PASSES = 200  # of the program, about, where fleets are priced one at a time
 LAZY_RISK_CUTS = 4  # in each year; after those, a failed fleet is only struck out
 MOST_FORKS, FORK_WORK = 5000, 1e5  # of a year's step under yearly limits, and the work of each
-MOST_EXPLAINED, MOST_UNITS_PRICED = 40, 5000  # fleets, and units of a type, to say why a case is impossible
+MOST_EXPLAINED, MOST_UNITS_PRICED = 40, 5000  # fleets, to say why a case is impossible; units of a type
+
+# The last steps, and the audit of the cuts
+AS_CHEAP = 1e-8  # a plan with fewer units that is no dearer than this is preferred
+SHORT_LOAD = 20_000  # hours x uncertainty steps x areas: a fleet is priced in a tenth of a second or so
+MOST_FAILED_CUTS = 3  # of one kind: more are no slip, and the whole kind is dropped
+AUDITED_FLEETS, AUDIT_AMONG = 16, 100_000  # of a box that is priced at once: the cheapest, among so many

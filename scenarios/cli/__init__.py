@@ -3,9 +3,12 @@
 import gc
 import io
 import os
+import signal
 import sys
+import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from scenarios.cli.parser import build_parser
 from scenarios.errors import InputError, printable
@@ -25,10 +28,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     gc.set_threshold(50_000)  # imports make many objects and little garbage
     try:
-        from scenarios.cli.commands import run
+        with _sigterm_as_ctrl_c():
+            from scenarios.cli.commands import run
 
-        status = run(args)
-        sys.stdout.flush()
+            status = run(args)
+            sys.stdout.flush()
         return status
     except InputError as error:
         count = len(error.problems)
@@ -44,6 +48,22 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
     except OSError as error:
         return _fail(f"Error: {error}; check the disk and the paths", 2)
+
+
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """So that a run which a scheduler tells to stop saves what it has, and exits with 130."""
+    is_free = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+    )
+    if is_free:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        if is_free:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _fail(message: str, status: int) -> int:

@@ -1,18 +1,15 @@
 """One function for each command. Each returns the exit status."""
 
 import json
-import signal
 import sys
-import threading
 import time
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from planner import Analyses, NoPlanFoundError, SolverError
+from planner import Analyses, NoPlanFoundError, SolverError, noting_interrupts
 from scenarios import api, bundled
 from scenarios.cases.loader import Case, load_case
 from scenarios.cases.overview import HEADINGS, case_overview
@@ -26,6 +23,7 @@ from scenarios.outputs.results.document import json_chunks, main_result
 from scenarios.outputs.saving import check_folder
 
 _QUIET_SECONDS = 2.0
+_SHORTCOMINGS = ("The bound is weaker", "Left out")
 
 
 def run(args: Namespace) -> int:
@@ -102,6 +100,13 @@ def _assess(args: Namespace) -> int:
 
 def _plan(args: Namespace) -> int:
     case = _load(args)
+    with noting_interrupts() as is_interrupted:  # to the end, so that no signal can lose a plan
+        status = _plan_and_deliver(case, args)
+        sys.stdout.flush()
+    return 130 if is_interrupted() else status
+
+
+def _plan_and_deliver(case: Case, args: Namespace) -> int:
     limit = args.time_limit
     left = max(0.0, limit - (time.monotonic() - args.started)) if limit is not None and limit > 0 else limit
     try:
@@ -119,16 +124,15 @@ def _plan(args: Namespace) -> int:
                 output = api.plan(
                     case, args.method, **{name: getattr(args, name) for name in names}, **options
                 )
-    except NoPlanFoundError as error:
-        tell(f"No plan: {error}.")
-        return 130 if error.stopped == "interrupted" else 4
-    except SolverError as error:
+    except (NoPlanFoundError, SolverError) as error:
         tell(f"No plan: {error}.")
         return 4
     tell(*output["case"]["notes"][len(case.notes) :])
     if left is not None and output["settings"]["time_limit"] is not None:
         output["settings"]["time_limit"] = limit
     result = main_result(output.data)
+    if args.json:  # otherwise they are printed with the result
+        tell(*(note for note in result["notes"] if note.startswith(_SHORTCOMINGS)))
     if result["failure"]:
         _deliver(output, args, save=False)
         if args.json or not sys.stdout.isatty():
@@ -137,21 +141,26 @@ def _plan(args: Namespace) -> int:
             tell(f"Nothing was written to {args.out}.")
         return 3
     _deliver(output, args)
-    return 130 if result["stopped"] == "interrupted" else 0
+    return 0
 
 
 def _study(args: Namespace) -> int:
     from scenarios.studies.runner import study
 
-    with progress_bar() as progress:
-        output = study(
-            args.study,
-            args.out,
-            jobs=args.jobs,
-            scheduler=args.scheduler,
-            progress=progress,
-            checking=_checking(),
-        )
+    try:
+        with progress_bar() as progress:
+            output = study(
+                args.study,
+                args.out,
+                jobs=args.jobs,
+                scheduler=args.scheduler,
+                progress=progress,
+                checking=_checking(),
+            )
+    except KeyboardInterrupt:
+        if args.out:
+            tell(f"Any runs that had finished are kept in {args.out}; the same command resumes the study.")
+        raise
     _deliver(output, args, save=False)
     if args.json:
         tell(*output["notes"])
@@ -239,27 +248,11 @@ def _schema(args: Namespace) -> int:
     return 0
 
 
-@contextmanager
-def _sigterm_as_ctrl_c() -> Iterator[None]:
-    """So that a run which is told to stop while it saves still prints its result, and exits with 130."""
-    is_free = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
-    )
-    if is_free:
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        if is_free:
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)
-
-
 def _deliver(output: Output, args: Namespace, save: bool = True) -> None:
     """Print the result even if saving it fails, so that a long run is not lost."""
     try:
         if save and args.out is not None:
-            with _sigterm_as_ctrl_c(), uninterrupted():
+            with uninterrupted():
                 output.save(args.out)
                 tell(f"Results are in {args.out}; open {Path(args.out) / 'report.html'}.")
     finally:

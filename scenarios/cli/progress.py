@@ -24,6 +24,7 @@ _DOING = {
     "narrow": "narrowing the ranges",
     "branch": "proving a bound",
     "enumerate": "searching every fleet",
+    "drop": "proving the bound again",
     "price": "pricing the plan",
     "check": "checking the plan",
     "reasons": "finding what binds",
@@ -74,7 +75,9 @@ def _round_in_words(step: Iteration, currency: str) -> str:
     def money(amount: float | None) -> str:
         return "none yet" if amount is None else f"{significant(amount / divisor, 6)} {unit}"
 
-    figures = [f"{step.cuts} cuts"]
+    figures = [
+        "a check has failed, so the bound is withdrawn" if step.step == "drop" else f"{step.cuts} cuts"
+    ]
     if step.step == "relax" and step.relaxed_cost is not None:
         figures.append(f"relaxed cost {money(step.relaxed_cost)}")
     figures.append(f"best cost {money(step.best_cost)}")

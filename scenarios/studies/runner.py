@@ -75,7 +75,7 @@ def study(
         notes |= {
             note: None
             for note in (run["result"] or {}).get("notes", [])
-            if note.startswith(("Approximation", "The bound is"))
+            if note.startswith(("Approximation", "The bound is", "Left out"))
         }
     body = {
         "name": keys.name,

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Protocol
 
+from scenarios.outputs.replacing import uninterrupted
 from scenarios.outputs.results.document import Document
 from scenarios.studies.cluster import Cluster, ClusterLostError, connected
 from scenarios.studies.task import Task, failed, perform
@@ -43,7 +44,8 @@ def running(tasks: Tasks, jobs: int, scheduler: str | None) -> Iterator[Outcomes
         try:
             yield _with_retries(tasks, pool)
         finally:
-            pool.close()
+            with uninterrupted():  # a second signal must not leave workers running
+                pool.close()
 
 
 def _until_lost(tasks: Tasks, cluster: Cluster) -> Outcomes:

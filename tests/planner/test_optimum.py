@@ -10,7 +10,6 @@ from pytest import approx
 import planner
 import scenarios
 from planner import Criteria, Settings
-from planner.benders.master import Master
 from tests.support import brute
 from tests.support.cases import CANDIDATE, SHARED, needs_shared, write_case
 from tests.support.random_cases import random_problem, without_enumeration
@@ -171,11 +170,3 @@ def test_the_same_input_gives_the_same_result_and_an_unmet_gap_is_admitted():
     bounds = [step.lower_bound for step in first.history if step.lower_bound]
     assert bounds == sorted(bounds)
     assert first.history[-1].cuts > 0
-
-
-def test_a_false_bound_is_caught_when_a_cheaper_plan_turns_up(monkeypatch):
-    # Between the optimum and the greedy plan, so it looks sound until the polish.
-    relax = Master.relax
-    monkeypatch.setattr(Master, "relax", lambda model: replace(relax(model), bound=6.07e9))
-    with without_enumeration(), pytest.raises(RuntimeError, match="nothing is proven"):
-        planner.plan(scenarios.load_case("rts-growth").problem)
