@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from scenarios.cases.fields import Section, columns_of
 from scenarios.cases.plant_words import nature_in
+from scenarios.cases.preparing import charges
 from scenarios.cases.rows import Row
 from scenarios.reading.cells import is_error
 from scenarios.reading.columns import Header
@@ -60,8 +61,6 @@ def _for_units(header: Header, records: Sequence[Record], model: type[Section]) 
             yield Mend(
                 ("defaults", rate.name), 0.05, "an example: put your own; defaults_by gives one a fuel"
             )
-    stores = [
-        r for r in lacking("round_trip_efficiency") if r.values.keys() & {"storage_hours", "storage_mwh"}
-    ]
+    stores = [r for r in lacking("round_trip_efficiency") if charges(r.values)]
     if stores and not any(nature_in(str(r.values.get("fuel"))) == "renewable" for r in stores):  # no dams
         yield Mend(("defaults", "round_trip_efficiency"), 0.85, "an example, for batteries: put your own")

@@ -28,11 +28,11 @@ def aligned(series: Series, load: Series, findings: Findings) -> Floats:
     """The values of `series` in each hour of `load`. What was done or assumed goes to `findings`."""
     if series.weather_years or load.weather_years:
         return _by_weather_year(series, load, findings)
-    series = _on_clock_of(load, series, findings)
+    series = on_clock_of(load, series, findings)
     if series.clock.has_date and load.clock.has_date:
         return _by_time(series, load, findings)
     if _fits_by_row(series, load):
-        _doubt_the_start(series, load, findings)
+        doubt_the_start(series.name, series.clock, load, findings)
         return _by_row(series.from_midnight(), load, findings)
     return _from_new_year(series, load, findings)
 
@@ -76,7 +76,7 @@ def _undated_year(series: Series) -> Series:
     return replace(series, clock=replace(series.clock, has_year=False))
 
 
-def _on_clock_of(load: Series, series: Series, findings: Findings) -> Series:
+def on_clock_of(load: Series, series: Series, findings: Findings) -> Series:
     own, wanted = series.clock.utc_offset, load.clock.utc_offset
     if own is not None and wanted is not None:
         if own != wanted:
@@ -118,19 +118,19 @@ def _starts_at_new_year(clock: Clock) -> bool:
     return min(hour, _CALENDAR_HOURS - hour) < 24
 
 
-def _doubt_the_start(series: Series, load: Series, findings: Findings) -> None:
+def doubt_the_start(name: str, clock: Clock | None, load: Series, findings: Findings) -> None:
     """Only one of the two has dates, so they are matched by row. That is likely right from 1 January."""
     if load.clock.has_date and not _starts_at_new_year(load.clock):
         findings.warn(
-            series.name,
+            name,
             f"it has no dates, so its first row is matched to the load's, {written(load.clock.starts[0])}; "
             "if it starts on another day, set its start under [profiles]",
         )
-    elif series.clock.has_date and not _starts_at_new_year(series.clock):
+    elif clock and clock.has_date and not _starts_at_new_year(clock):
         findings.warn(
-            series.name,
+            name,
             "the load has no dates, so its first row is matched to this file's, "
-            f"{written(series.clock.starts[0])}; if it starts on another day, set load.start",
+            f"{written(clock.starts[0])}; if it starts on another day, set load.start",
         )
 
 

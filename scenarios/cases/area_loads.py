@@ -10,6 +10,7 @@ from reliability import Load
 from scenarios.cases.alignment import aligned
 from scenarios.cases.demand import (
     Demand,
+    check_size,
     chronological,
     from_midnight,
     hourly_load,
@@ -20,6 +21,7 @@ from scenarios.cases.demand import (
 )
 from scenarios.cases.keys import AreaKeys, DemandKeys, LoadKeys
 from scenarios.cases.sources import SeriesKeys
+from scenarios.cases.weather import Weather
 from scenarios.errors import Findings
 from scenarios.reading.clock import Series
 from scenarios.reading.files import Files
@@ -58,6 +60,24 @@ class SystemLoad:
 
     def loads_of(self, area: str) -> list[Load]:
         return next((part.loads for part in self.parts if part.area == area), [])
+
+    def over(self, weather: Weather) -> "SystemLoad":
+        """The same loads through all the weather years."""
+        if weather.hours is None or self.shape is None:
+            return self
+        if self.loads:
+            check_size(weather.load.year_hours, self.loads[0].uncertainty)
+        shapes: dict[int, Load] = {}  # by their series, which the years share
+
+        def repeated(load: Load) -> Load:
+            assert load.series_mw is not None
+            if id(load.series_mw) not in shapes:
+                series = replace(weather.load, values=load.series_mw[weather.hours])
+                shapes[id(load.series_mw)] = chronological(series)
+            return replace(shapes[id(load.series_mw)], scale=load.scale, uncertainty=load.uncertainty)
+
+        parts = [replace(part, loads=[*map(repeated, part.loads)]) for part in self.parts]
+        return SystemLoad(repeated(self.shape), weather.load, [*map(repeated, self.loads)], parts)
 
 
 def read_load(

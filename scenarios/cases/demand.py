@@ -174,9 +174,13 @@ def yearly_uncertainty(
         steps = _uncertainties(keys, sigmas, len(years), f"{place}.uncertainty", findings)
     except ValueError as error:
         raise InputError(f"{place}.uncertainty: {error}") from None
-    if sum(shape.year_hours) * len(steps[0].factors) > limits.LOAD_VALUES:
-        raise ValueError(f"hours x uncertainty steps is over the limit of {limits.LOAD_VALUES:,}; use fewer")
+    check_size(shape.year_hours, steps[0])
     return steps
+
+
+def check_size(year_hours: tuple[int, ...], uncertainty: Uncertainty) -> None:
+    if sum(year_hours) * len(uncertainty.factors) > limits.LOAD_VALUES:
+        raise ValueError(f"hours x uncertainty steps is over the limit of {limits.LOAD_VALUES:,}; use fewer")
 
 
 def _yearly(value: float | list[float] | dict[int, float], years: range, place: str) -> list[float]:

@@ -25,11 +25,12 @@ from pydantic.fields import FieldInfo
 from scenarios.errors import Findings, shown
 from scenarios.reading.cells import clean
 from scenarios.reading.headers import Column, Kind
+from scenarios.reading.numbers import looks_numeric
 from scenarios.spelling import suggestion
 
 _NOT_A_NUMBER = "is not a number"
 _HIGHEST_RATING = 1.5  # cold air lifts a turbine above its nameplate, but never this far
-_TAGS = ("one value", "a list", "by year")
+_TAGS = ("one value", "a list", "by year", "a series")
 
 
 class Section(BaseModel):
@@ -93,6 +94,14 @@ def _several(value: object) -> object:
     return re.split(r"\s*[|;]\s*", value) if isinstance(value, str) else _listed(value)
 
 
+def _not_listed(value: object) -> object:
+    if isinstance(value, list | tuple) or (
+        isinstance(value, str) and re.fullmatch(r"[-+e\d., ]+[|;].*", value)
+    ):
+        raise ValueError('is a list; give one number, or put the series in a file and name it: "inflow.csv"')
+    return value
+
+
 def _twelve(values: list[float]) -> list[float]:
     if len(values) != 12:
         raise ValueError(
@@ -140,6 +149,11 @@ Yearly = Annotated[
     | Annotated[dict[YearNumber, T], Field(min_length=1), Tag(_TAGS[2])],
     Discriminator(_shape),
 ]
+AmountOrSeries = Annotated[
+    Annotated[Amount, Tag(_TAGS[0])] | Annotated[str, Tag(_TAGS[3])],
+    Discriminator(lambda value: _TAGS[3 if isinstance(value, str) and not looks_numeric(value) else 0]),
+    BeforeValidator(_not_listed),
+]
 
 
 def key(
@@ -150,7 +164,7 @@ def key(
     kind: Kind = "number",
     likely: str = "",
     form_of: str = "",
-    beside: str = "",
+    beside: Sequence[str] = (),
     **limits: Any,
 ) -> Any:
     """Declare a key or a column: its default (... if required), its meaning, and its spellings."""

@@ -16,7 +16,7 @@ def base_cost(row: Row, fuel_price: float | None) -> float | None:
     price = fuel_price if row.fuel_price_per_mmbtu is None else row.fuel_price_per_mmbtu
     if row.heat_rate_btu_per_kwh is not None and price is not None:
         return (row.variable_cost_per_mwh or 0.0) + row.heat_rate_btu_per_kwh * price / 1000
-    if row.variable_cost_per_mwh is None and (row.profile or row.storage_hours or row.energy_limit_mwh):
+    if row.variable_cost_per_mwh is None and (row.profile or row.is_scheduled or row.energy_limit_mwh):
         return 0.0
     return row.variable_cost_per_mwh
 
@@ -26,7 +26,9 @@ def unit_of(row: Row, load: Load | None, automatic_maintenance: bool, profiles: 
     maintenance = _maintenance(row, automatic_maintenance)
     for name, given in (
         ("profile", row.profile),
-        ("storage_hours", row.storage_hours),
+        ("inflow_mw", row.inflow_mw is not None),
+        ("storage_hours" if row.storage_mwh is None else "storage_mwh", row.storage_hours),
+        ("daily_energy_limit_mwh", row.daily_energy_limit_mwh is not None),
         ("maintenance_weeks", maintenance),
         ("rating_by_month", row.rating_by_month),
         ("outage_rate_by_month", row.outage_rate_by_month),
@@ -35,14 +37,18 @@ def unit_of(row: Row, load: Load | None, automatic_maintenance: bool, profiles: 
             raise ValueError(f"{name} needs chronological load; give load.hourly")
     if row.energy_limit_mwh and load and not load.hours:
         raise ValueError("energy_limit_mwh needs the load's energy; give load.hourly or load.duration_curve")
-    if maintenance and (row.profile or row.storage_hours):
-        raise ValueError("a profile or a store takes no maintenance_weeks; include them in its outage rate")
+    if maintenance and (row.profile or row.is_scheduled):
+        raise ValueError(
+            "a profile or a store takes no maintenance_weeks, nor does a row with an inflow or a daily "
+            "limit; include them in its outage rate"
+        )
     limit = None
     if row.energy_limit_mwh:
         has_cost = bool(row.variable_cost_per_mwh or row.heat_rate_btu_per_kwh)
         use = row.energy_use or EnergyLimit.usual_use(row.fuel, has_cost)
         limit = EnergyLimit(tuple(row.energy_limit_mwh), tuple(row.energy_probabilities or [1.0]), use)
     tie = row if isinstance(row, CandidateRow) and row.is_tie else None
+    storage = Storage(row.storage_hours or 0.0, (row.charges and row.round_trip_efficiency) or 1.0)
     return Unit(
         name=row.name,
         capacity_mw=row.capacity_mw,
@@ -56,7 +62,7 @@ def unit_of(row: Row, load: Load | None, automatic_maintenance: bool, profiles: 
         emission_t_per_mwh=row.emission_t_per_mwh,
         renewable=is_renewable(row)[0],
         profile=profiles.of(row, row.profile) if row.profile else None,
-        storage=Storage(row.storage_hours, row.round_trip_efficiency or 1.0) if row.storage_hours else None,
+        storage=storage if row.has_reservoir else None,
         energy_limit=limit,
         maintenance=maintenance,
         rating_by_month=tuple(row.rating_by_month or ()),
@@ -65,6 +71,9 @@ def unit_of(row: Row, load: Load | None, automatic_maintenance: bool, profiles: 
         area=row.area,
         to_area=tie.to_area if tie else "",
         reverse_mw=tie.reverse_mw if tie else None,
+        inflow_mw=profiles.inflow_of(row),
+        charge_mw=row.charge_mw if row.has_reservoir else None,
+        daily_energy_limit_mwh=row.daily_energy_limit_mwh,
     )
 
 

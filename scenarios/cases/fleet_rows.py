@@ -22,6 +22,7 @@ from scenarios.cases.fields import (
 )
 from scenarios.cases.rows import PER_KW, Row
 from scenarios.reading.headers import POWER
+from scenarios.reading.records import SHARED
 
 _NOT_FOR_TIES = (
     "variable_cost_per_mwh",
@@ -29,7 +30,9 @@ _NOT_FOR_TIES = (
     "emission_t_per_mwh",
     "profile",
     "storage_hours",
+    "inflow_mw",
     "energy_limit_mwh",
+    "daily_energy_limit_mwh",
     "maintenance_weeks",
     "derated_rate",
 )
@@ -109,12 +112,10 @@ class UnitRow(Row):
         parts, starts = self._parts, self.maintenance_start_week
         if parts == 1:
             return self
-        changes: dict[str, object] = {"count": self.count * parts, "capacity_mw": self.capacity_mw / parts}
-        changes |= {
-            name: own / parts for name in ("derated_mw", "storage_mwh") if (own := getattr(self, name))
-        }
-        if self.energy_limit_mwh:
-            changes["energy_limit_mwh"] = [mwh / parts for mwh in self.energy_limit_mwh]
+        changes: dict[str, object] = {"count": self.count * parts}
+        for name in (*SHARED, *(["inflow_factor"] if self.inflow_mw else [])):
+            if own := getattr(self, name):
+                changes[name] = [mwh / parts for mwh in own] if isinstance(own, list) else own / parts
         if starts and len(starts) > 1:
             changes["maintenance_start_week"] = [week for week in starts for _ in range(parts)]
         return self.model_copy(update=changes)

@@ -259,7 +259,7 @@ class CaseKeys(Section):
     horizon: HorizonKeys = key(..., "a [horizon] with first_year and last_year")
     economics: EconomicsKeys = key(EconomicsKeys.model_construct(), "prices and discounting")
     load: LoadKeys = key(..., "a [load] with a peak and a shape")
-    profiles: dict[Text, ProfileKeys] = key({}, "by name: how to read a file as a profile")
+    profiles: dict[Text, ProfileKeys] = key({}, "by name: how to read a file as a profile or an inflow")
     criteria: CriteriaKeys = key(CriteriaKeys.model_construct(), "what must hold in every year")
     reserve: ReserveKeys = key(ReserveKeys.model_construct(), "the deterministic rules")
     maintenance: MaintenanceKeys = key(MaintenanceKeys.model_construct(), "planned outages")

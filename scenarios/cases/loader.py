@@ -24,12 +24,13 @@ from scenarios.cases.objects import Objects, wrong_kind
 from scenarios.cases.overrides import TABLES, overridden
 from scenarios.cases.profiles import Profiles
 from scenarios.cases.rows import Row
-from scenarios.cases.slips import warn_of_slips
+from scenarios.cases.slips import warn_of_reservoirs, warn_of_slips
 from scenarios.cases.sources import ProfileKeys
 from scenarios.cases.tables import TableKind, read_table
+from scenarios.cases.weather import Weather
 from scenarios.cases.years import build_years
 from scenarios.errors import Findings, InputError, grouped
-from scenarios.reading.clock import Clock
+from scenarios.reading.clock import Clock, Series
 from scenarios.reading.columns import Header
 from scenarios.reading.files import Files
 
@@ -99,13 +100,16 @@ def read_case(
     # Labels are checked against the rows, which is fair only if none is missing.
     if_whole = Findings() if findings.problems else findings
     check_prerequisites(parts.rows, if_whole)
-    profiles = Profiles(keys.profiles if keys else _named_profiles(data), parts.load.series, files)
+    profiles = Profiles(keys.profiles if keys else _named_profiles(data), None, files)
+    if parts.load.series:
+        _set_weather(parts, parts.load.series, profiles, file)
     units = _units(parts, bool(keys and keys.maintenance.automatic), profiles, file)
     years = _years(keys, parts, file, findings, if_whole) if keys and parts.load.loads else []
     findings.raise_if_any()
     assert keys is not None  # or a problem would have been raised
     problem = _problem(keys, parts, units, years, file, findings)
     warn_of_slips(keys, parts.rows, parts.load.parts, files.headers, problem, file, findings)
+    warn_of_reservoirs(parts.rows, units, findings)
     warn_of_misleading(keys, parts.rows, parts.load, problem, file, findings)
     warn_of_idle_keys(parts.rows, problem, file, findings)
     profiles.warn_of_unused(file)
@@ -153,6 +157,19 @@ def _read_parts(
             joined(parts.ties, names, findings),
         )
     return parts
+
+
+def _set_weather(parts: _Parts, load: Series, profiles: Profiles, file: str) -> None:
+    """An inflow with more years than the load sets their number."""
+    findings, inflows = profiles.files.findings, []
+    profiles.weather = Weather(load, load)
+    for place, row in parts.rows:
+        if isinstance(row.inflow_mw, str):
+            with findings.gathering(place):
+                inflows.append(profiles.periods_of(row, row.inflow_mw, profiles.weather))
+    with findings.gathering(f"{file}, load, over the years of the inflow"):
+        weather = Weather.of(load, inflows, findings)
+        parts.load, profiles.weather = parts.load.over(weather), weather
 
 
 def _named_profiles(data: Mapping[str, Any]) -> dict[str, ProfileKeys | None]:

@@ -37,7 +37,10 @@ def warn_of_misleading(
     for demand in load.parts:
         _check_rescaling(demand, problem, file, findings)
     _check_margins(problem, file, findings)
-    if load.series and not load.series.clock.has_date and any(unit.varies_by_month for unit in problem.units):
+    is_seasonal = any(u.varies_by_month for u in problem.units) or any(
+        isinstance(r.inflow_mw, str) for r in every
+    )
+    if load.series and not load.series.clock.has_date and is_seasonal:
         findings.note(
             load.series.name, "it has no dates, so its months run from 1 January; if not, set its start"
         )
@@ -54,9 +57,13 @@ def _named(rows: Sequence[Row]) -> str:
 
 
 def _check_firm_rows(rows: Sequence[Row], file: str, findings: Findings) -> None:
-    plain = [(row, nature_of(row)) for row in rows if not (row.profile or row.storage_hours)]
+    plain = [(row, nature_of(row)) for row in rows if not (row.profile or row.has_reservoir)]
     for nature, needs in (("solar", "profile"), ("wind", "profile"), ("store", "storage_hours")):
-        firm = [row for row, own in plain if own == nature and not (own == "store" and row.energy_limit_mwh)]
+        firm = [
+            row
+            for row, own in plain
+            if own == nature and not (own == "store" and (row.energy_limit_mwh or row.is_scheduled))
+        ]
         if firm:
             findings.warn(
                 file,
@@ -145,6 +152,9 @@ def doubt_of_margin(units: Sequence[Unit], load: Load) -> str | None:
     for unit in units:
         if unit.profile is not None and (share := float(unit.profile[at_peak].mean())) < 0.9:
             weak.append(f"{unit.name} (which gives {share:.0%} at the peak)")
+        elif unit.inflow_mw is not None:
+            if (share := float(unit.inflow_mw.mean()) / unit.capacity_mw) < 0.9:
+                weak.append(f"{unit.name} (which has water for {share:.0%} of the time)")
         elif unit.storage:
             weak.append(f"{unit.name} (which lasts {unit.storage.hours:g} h)")
     if not weak:

@@ -83,7 +83,9 @@ def check_reach(
     units = [unit for unit in units if unit.count]
     routes = {(unit.area, unit.to_area) for unit in units if unit.is_tie}
     routes |= {(unit.to_area, unit.area) for unit in units if unit.is_tie and unit.reverse_mw != 0}
-    sources = {unit.area for unit in units if not unit.is_tie and not unit.storage}
+    sources = {
+        unit.area for unit in units if not unit.is_tie and (not unit.storage or unit.inflow_mw is not None)
+    }
     used = {area for unit in units for area in (unit.area, unit.to_area)}
     served = _reached(sources, routes)
     for area, place in places.items():

@@ -16,7 +16,7 @@ from scenarios.cases.overrides import TABLES
 from scenarios.errors import InputError
 from scenarios.reading.frames import Frame, frame_of
 
-_SERIES = ("hourly", "profile")
+_SERIES = ("hourly", "profile", "inflow_mw")
 _NAMES_DATA = (*_SERIES, *TABLES, "file", "history", "levels", "plan")
 
 

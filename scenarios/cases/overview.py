@@ -96,7 +96,13 @@ def _fleet(problem: Problem) -> list[dict[str, Any]]:
     groups: dict[tuple[str, str], list[Unit]] = {}
     for unit in (plant.unit for plant in problem.plants if plant.serves(first.year)):
         if unit.count and not unit.is_tie:
-            kinds = {"profile": unit.profile is not None, "store": unit.storage, "limited": unit.energy_limit}
+            kinds = {
+                "profile": unit.profile is not None,
+                "run-of-river": unit.storage and not unit.storage.hours,
+                "dam": unit.inflow_mw is not None,
+                "store": unit.storage,
+                "limited": unit.short_of_energy,
+            }
             kind = next((name for name, applies in kinds.items() if applies), "firm")
             groups.setdefault((unit.fuel or "(none)", kind), []).append(unit)
     rows = []
@@ -199,4 +205,10 @@ def _of_ratings(unit: Unit) -> list[str]:
         for label, shares in (("rated", unit.rating_by_month), ("out", unit.outage_rate_by_month))
         if shares
     ]
+    if unit.inflow_mw is not None:
+        words.append(f"a mean inflow of {unit.inflow_mw.mean() / unit.capacity_mw:.0%} of its capacity")
+    if unit.charge_mw is not None:
+        words.append(f"charges at {unit.charge_mw / unit.capacity_mw:.0%} of its capacity")
+    if unit.daily_energy_limit_mwh is not None:
+        words.append(f"at most {unit.daily_energy_limit_mwh / unit.capacity_mw:.3g} hours of output a day")
     return words if unit.firm_share is None else [*words, f"{unit.firm_share * 100:g}% firm"]

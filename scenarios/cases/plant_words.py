@@ -56,12 +56,13 @@ def is_renewable(row: Row) -> tuple[bool, bool]:
     """Whether a row counts in the renewable share, and whether that is a guess with no word behind it."""
     if row.renewable is not None:
         return row.renewable, False
-    is_green = nature_of(row) in ("solar", "wind", "renewable")
-    if not (row.profile or row.energy_limit_mwh):
+    has_inflow = row.inflow_mw is not None
+    is_green = nature_of(row) in ("solar", "wind", "renewable") or (has_inflow and nature_of(row) == "store")
+    if not (row.profile or row.energy_limit_mwh or has_inflow):
         return nature_in(row.fuel) in ("solar", "wind", "renewable"), False
     if nature_of(row) is not None:
         return is_green, False
     if row.emission_t_per_mwh > 0 or row.heat_rate_btu_per_kwh:
         return False, False
-    # A profile is weather, and an energy limit is water unless it has a price or some other fuel.
+    # A profile is weather. An inflow or an energy limit is water, unless it has a price or another fuel.
     return bool(row.profile or not (row.variable_cost_per_mwh or row.fuel)), True

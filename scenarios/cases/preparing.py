@@ -13,7 +13,7 @@ from scenarios.errors import Findings
 from scenarios.reading.cells import cell_at
 from scenarios.reading.columns import Header, tell_of_unused
 from scenarios.reading.headers import normalise, text_of
-from scenarios.reading.records import Record, Table
+from scenarios.reading.records import SHARED, Record, Table
 from scenarios.reading.selection import matching
 from scenarios.spelling import listed
 
@@ -23,7 +23,6 @@ PER_MW_YEAR = (
     "in a table file, map it with columns.annuity_per_kw_year and scale.annuity_per_kw_year = 0.001"
 )
 _STORAGE = ("storage_hours", "storage_mwh", "round_trip_efficiency")
-_SHARED = ("capacity_mw", "derated_mw", "reverse_mw", "storage_mwh", "energy_limit_mwh")
 _KIND = re.compile(
     r"(^|_)(type|tech|technology|carrier|category|fuel|fueltype|energy_source|resource|tipo|typ|fonte|fuente|tecnolog\w+|technolog\w+|energieträger|filière)(_|$)"
 )
@@ -83,16 +82,24 @@ def _filled(
     if values.get("thermal_efficiency") or values.get("heat_rate_btu_per_kwh"):
         of_fuel = table.fuels.get(str(values.get("fuel", "")).casefold(), {})
         values = overlaid(overlaid(defaults, of_fuel, forms), own, forms)
-    is_store = any(values.get(name) for name in ("storage_hours", "storage_mwh"))
+    is_store = charges(values)
     # In a table of every kind of plant, a default efficiency is for those that the file makes stores.
     if not is_store and "round_trip_efficiency" not in own and table.header.read.keys() & set(_STORAGE[:2]):
         values.pop("round_trip_efficiency", None)
     count = values.get("count")
     if table.header.is_total and isinstance(count, int | float) and count > 0:
-        for name in _SHARED:
+        for name in (*SHARED, "reverse_mw"):
             if isinstance(value := own.get(name), float | list):
                 values[name] = [part / count for part in value] if isinstance(value, list) else value / count
+        if "inflow_mw" in own and isinstance(factor := values.get("inflow_factor", 1), int | float):
+            values["inflow_factor"] = factor / count
     return values
+
+
+def charges(values: Mapping[str, Any]) -> bool:
+    """Whether a record is of a store that takes power from the grid."""
+    has_store = values.get("storage_hours") or values.get("storage_mwh")
+    return bool(has_store and values.get("charge_mw", "inflow_mw" not in values))
 
 
 def _doubt_bare_capital_cost(header: Header, keys: TableKeys, findings: Findings) -> None:
@@ -111,7 +118,9 @@ def _without_idle_zeros(values: dict[str, Any]) -> dict[str, Any]:
     """A table of every kind of plant writes 0 where a column does not apply."""
     rates = ("forced_outage_rate", "failure_rate_per_day", "outage_rate_by_month")
     idle = set() if any(map(values.get, rates)) else {"mttr_hours"}
-    idle |= {"thermal_efficiency", "storage_mwh", *(() if any(map(values.get, _STORAGE)) else _STORAGE)}
+    idle |= {"thermal_efficiency", "storage_mwh", "inflow_mw"}
+    idle |= set() if any(map(values.get, _STORAGE)) else {*_STORAGE, "charge_mw"}
+    idle |= {"round_trip_efficiency"} if values.get("inflow_mw") else set()
     return {name: value for name, value in values.items() if value != 0 or name not in idle}
 
 

@@ -1,4 +1,4 @@
-"""Each row's profile: read, turned to shares, and laid on the load's hours."""
+"""Each row's profile or inflow: read, turned to shares or MW, and laid on the load's hours."""
 
 import math
 import re
@@ -8,17 +8,19 @@ from pathlib import PurePath
 
 import numpy as np
 
-from scenarios.cases.alignment import Floats, aligned
+from scenarios.cases.alignment import Floats
 from scenarios.cases.fleet_rows import UnitRow
 from scenarios.cases.pasting import toml_key, toml_value
 from scenarios.cases.plant_words import nature_of
 from scenarios.cases.rows import Row
 from scenarios.cases.sources import ROW_NAME, ProfileKeys
+from scenarios.cases.weather import Weather
 from scenarios.errors import Findings, InputError, shown
 from scenarios.reading.clock import Series
 from scenarios.reading.files import Files
 from scenarios.reading.measures import measure_in
 from scenarios.reading.options import SeriesOptions
+from scenarios.reading.periods import Periods, periods_in
 from scenarios.reading.series import series_in
 from scenarios.spelling import suggestion
 
@@ -31,20 +33,18 @@ _MOST_AT_NIGHT = 0.03  # of the energy; the midnight sun gives less
 
 @dataclass
 class Profiles:
-    """`named` is the case's [profiles], with None for a faulty one. `load` is None unless it is hourly."""
+    """`named` is the case's [profiles], with None for a faulty one. Only an hourly load has `weather`."""
 
     named: Mapping[str, ProfileKeys | None]
-    load: Series | None
+    weather: Weather | None
     files: Files
     _made: dict[Hashable, tuple[Series, Floats]] = field(default_factory=dict)
+    _inflows: dict[tuple[Periods | float, float], Floats] = field(default_factory=dict)
     _refused: set[Hashable] = field(default_factory=set)
     _used: set[str] = field(default_factory=set)
 
     def of(self, row: Row, reference: str) -> Floats:
-        keys, where = self._keys_for(reference)
-        how = keys.options(where, is_power=keys.rating is not None)
-        columns = tuple(column.replace(ROW_NAME, row.name) for column in how.columns)
-        how = replace(how, columns=columns, has_own_rating=isinstance(keys.rating, float))
+        keys, how = self._how_to_read(row, reference)
         own_mw = row.capacity_mw * (row.count if isinstance(row, UnitRow) else 1)
         rating = (own_mw or row.capacity_mw) if keys.rating == "capacity_mw" else keys.rating
         key = keys.file, how, rating
@@ -56,15 +56,45 @@ class Profiles:
             self._refused.remove(key)
         series, values = self._made[key]
         says_solar = nature_of(row) is None and re.search(r"(?i)solar|(?<![a-z])pv(?![a-z])", series.header)
-        if self.load and (nature_of(row) == "solar" or says_solar):
-            _check_daylight(series, values, self.load, how, self.files.findings)
+        if self.weather and (nature_of(row) == "solar" or says_solar):
+            _check_daylight(series, values, self.weather.load, how, self.files.findings)
         return values
+
+    def periods_of(self, row: Row, reference: str, weather: Weather) -> Periods:
+        """An inflow as its file has it."""
+        keys, how = self._how_to_read(row, reference)
+        if keys.rating is not None:
+            raise ValueError(
+                "an inflow is in MW, not shares; remove its rating, and give unit or inflow_factor"
+            )
+        return periods_in(keys.file, replace(how, is_power=True), weather.as_read, self.files)
+
+    def inflow_of(self, row: Row) -> Floats | None:
+        """Rows with the same inflow share one array."""
+        if row.inflow_mw is None:
+            return None
+        if self.weather is None:
+            raise InputError  # the load's fault has been reported
+        given = row.inflow_mw
+        source = self.periods_of(row, given, self.weather) if isinstance(given, str) else given
+        key = source, row.inflow_factor
+        if key not in self._inflows:
+            mw = self.weather.laid(source, self.files.findings) if isinstance(source, Periods) else source
+            self._inflows[key] = np.full(len(self.weather.load.values), row.inflow_factor) * mw
+            self._inflows[key].flags.writeable = False
+        return self._inflows[key]
+
+    def _how_to_read(self, row: Row, reference: str) -> tuple[ProfileKeys, SeriesOptions]:
+        keys, where = self._keys_for(reference)
+        how = keys.options(where, is_power=keys.rating is not None)
+        columns = tuple(column.replace(ROW_NAME, row.name) for column in how.columns)
+        return keys, replace(how, columns=columns, has_own_rating=isinstance(keys.rating, float))
 
     def _make(self, keys: ProfileKeys, how: SeriesOptions, rating: float | None) -> tuple[Series, Floats]:
         series, findings = series_in(keys.file, how, self.files), self.files.findings
         full = (rating or 1.0) * (series.scale if how.has_own_rating else 1)
         series = replace(series, values=_shares(series, full, keys, how, findings))
-        values = aligned(series, self.load, findings) if self.load else series.values
+        values = self.weather.profile(series, findings) if self.weather else series.values
         values.flags.writeable = False
         return series, values
 

@@ -7,6 +7,7 @@ from pydantic import Field, PrivateAttr
 
 from scenarios.cases.fields import (
     Amount,
+    AmountOrSeries,
     AreaName,
     Checked,
     Count,
@@ -55,6 +56,7 @@ _CARBON_CONTENTS = {
     for heat, scale in _PER_HEAT.items()
     if not heat.endswith("wh")  # those are of the output
 }
+_ENERGY = {"mwh": 1, "kwh": 1e-3, "gwh": 1e3, "twh": 1e6}
 PER_KW = {"per_kw": 1, "kw": 1, "per_mw": 1e-3}
 PER_KW_YEAR = {
     f"per_{unit}_{year}": scale
@@ -90,7 +92,7 @@ class Row(Checked):
     variable_cost_per_mwh: Signed | None = key(
         None,
         "running cost per MWh, on top of any fuel and carbon priced below; may be negative; "
-        "0 for profiles, storage and energy limits",
+        "0 for profiles, storage, inflows and energy limits",
         ("variable_cost", "var_cost", "marginal_cost", "running_cost"),
         {"per_mwh": 1, "mwh": 1, "per_kwh": 1e3},
         likely=r"vom|var.*(cost|o&m|om)|(fuel|operating|generation).?cost|srmc|/ ?mwh.*[$€£]|[$€£] ?/ ?mwh",
@@ -141,7 +143,7 @@ class Row(Checked):
         ("efficiency", "electrical_efficiency", "net_efficiency"),
         SHARE | {"per_unit": 1},
         form_of="heat_rate_btu_per_kwh",
-        beside="fuel_price_per_mmbtu",
+        beside=["fuel_price_per_mmbtu"],
     )
     fuel_price_per_mmbtu: Amount | None = key(
         None,
@@ -174,22 +176,46 @@ class Row(Checked):
         '"wind.csv", "vre.csv:column" or a name from `profiles`',
         kind="text",
     )
-    storage_hours: Positive | None = key(
+    storage_hours: Amount | None = key(
         None,
-        "makes the row a store that gives full power for this many hours",
+        "makes the row a store, or with an inflow a dam, that gives full power for this many hours",
         ("storage", "storage_duration"),
         {"hours": 1},
     )
-    storage_mwh: Positive | None = key(
+    storage_mwh: Amount | None = key(
         None,
         "in place of `storage_hours`: the output that one unit holds, MWh",
         ("energy_capacity", "storage_capacity", "nameplate_energy_capacity"),
-        {"mwh": 1, "kwh": 1e-3, "gwh": 1e3},
+        _ENERGY,
         form_of="storage_hours",
-        beside="round_trip_efficiency",
+        beside=["round_trip_efficiency", "inflow_mw"],
     )
     round_trip_efficiency: Annotated[Share, Field(gt=0)] | None = key(
-        None, "a store's output per MWh charged; required of every store", ("rte",), SHARE
+        None, "a store's output per MWh charged; required of every row that charges", ("rte",), SHARE
+    )
+    # These three have no stems, as a register's "inflow" or "charge" is seldom in MW.
+    inflow_mw: AmountOrSeries | None = key(
+        None,
+        "one unit's natural inflow, as the power that it would give: a number, or a [series by hour, day, "
+        'week or month](tables.md#inflow) such as "inflow.csv:column". Without storage it is run-of-river',
+        units=POWER | {f"{unit}_per_year": mwh / 8760 for unit, mwh in _ENERGY.items()},
+        kind="series",
+        likely=r"inflow|zufluss|apport|aflu[eê]nc",
+    )
+    inflow_factor: Amount = key(
+        1, "multiplies `inflow_mw`: for a unit's share of a river, or a drier climate"
+    )
+    charge_mw: Amount | None = key(
+        None,
+        "the most that one unit takes from the grid, MW; by default `capacity_mw`, or 0 with an inflow",
+        units=POWER,
+        likely=r"((?<!dis)charg|pump).*(?<![a-z])[kmg]w(?!h)",
+    )
+    daily_energy_limit_mwh: Amount | None = key(
+        None,
+        "the most that one unit gives in a day, MWh",
+        units=_ENERGY,
+        likely=r"daily.*(energy|wh)|wh.*day",
     )
     energy_limit_mwh: Several[Amount] | None = key(
         None,
@@ -258,8 +284,23 @@ class Row(Checked):
     def is_tie(self) -> bool:
         return False
 
+    @property
+    def has_reservoir(self) -> bool:
+        """Whether it is a store, a dam or run-of-river."""
+        return bool(self.storage_hours or self.storage_mwh) or self.inflow_mw is not None
+
+    @property
+    def charges(self) -> bool:
+        return bool(
+            self.storage_hours and (self.inflow_mw is None if self.charge_mw is None else self.charge_mw)
+        )
+
+    @property
+    def is_scheduled(self) -> bool:
+        return self.has_reservoir or self.daily_energy_limit_mwh is not None
+
     def _derived(self) -> dict[str, float | None]:
-        burns = self.thermal_efficiency and not (self.profile or self.storage_hours or self.storage_mwh)
+        burns = self.thermal_efficiency and not (self.profile or self.has_reservoir)
         heat_rate = 1000 * _MMBTU_PER_MWH / (self.thermal_efficiency or 1) if burns else None
         mmbtu_per_mwh = (heat_rate or self.heat_rate_btu_per_kwh or 0) / 1000
         content, share = self.emission_t_per_mmbtu, self.fixed_cost_share
@@ -279,11 +320,6 @@ class Row(Checked):
         implied = self.outage_rate
         if failure is not None and self.repair_hours:
             implied = failure / (failure + 24 / self.repair_hours)
-        kinds = [
-            name
-            for name in ("profile", "storage_hours", "energy_limit_mwh")
-            if getattr(self, name) is not None
-        ]
         return [
             (
                 rate is None
@@ -319,20 +355,7 @@ class Row(Checked):
                 f"{'outage_rate_by_month' if self.outage_rate_by_month else 'forced_outage_rate'} "
                 "and derated_rate add to over 1; lower them",
             ),
-            (len(kinds) > 1, f"{' and '.join(kinds)} exclude each other; keep one"),
-            (
-                (self.storage_hours is None) != (self.round_trip_efficiency is None),
-                "storage_hours and round_trip_efficiency go together; give both (or storage_mwh)",
-            ),
-            (
-                self.energy_probabilities and not self.energy_limit_mwh,
-                "energy_probabilities needs energy_limit_mwh; give it",
-            ),
-            (self.energy_use and not self.energy_limit_mwh, "energy_use needs energy_limit_mwh; give it"),
-            (
-                self.storage_hours and self.emission_t_per_mwh,
-                "a store has no emissions of its own; empty emission_t_per_mwh",
-            ),
+            *self._faults_of_energy(),
             (
                 self.fuel_price_per_mmbtu and self.heat_rate_btu_per_kwh is None,
                 "fuel_price_per_mmbtu needs heat_rate_btu_per_kwh or thermal_efficiency; give one",
@@ -344,6 +367,42 @@ class Row(Checked):
             (
                 self.fixed_cost_share and self.capital_cost_per_kw is None,
                 "fixed_cost_share needs capital_cost_per_kw; give it",
+            ),
+        ]
+
+    def _faults_of_energy(self) -> list[Fault]:
+        store = "storage_hours" if self.storage_mwh is None else "storage_mwh"
+        has_inflow = self.inflow_mw is not None
+        kinds = ("profile", "inflow_mw" if has_inflow else store, "energy_limit_mwh")
+        given = [name for name in kinds if getattr(self, name) is not None]
+        return [
+            (len(given) > 1, f"{' and '.join(given)} exclude each other; keep one"),
+            (
+                self.profile and self.daily_energy_limit_mwh is not None,
+                "profile and daily_energy_limit_mwh exclude each other; keep one",
+            ),
+            (self.storage_hours == 0 and not has_inflow, f"{store} is 0; make it above 0, or empty it"),
+            (
+                self.charges and self.round_trip_efficiency is None,
+                f"{store} and round_trip_efficiency go together in a row that charges; give both"
+                + ", or give inflow_mw if it is a dam" * (not has_inflow),
+            ),
+            (
+                self.round_trip_efficiency and self.storage_hours is None and not has_inflow,
+                "storage_hours and round_trip_efficiency go together; give both (or storage_mwh)",
+            ),
+            (
+                self.charge_mw and not self.storage_hours,
+                "charge_mw needs storage_mwh or storage_hours; give one",
+            ),
+            (
+                self.energy_probabilities and not self.energy_limit_mwh,
+                "energy_probabilities needs energy_limit_mwh; give it",
+            ),
+            (self.energy_use and not self.energy_limit_mwh, "energy_use needs energy_limit_mwh; give it"),
+            (
+                self.has_reservoir and self.emission_t_per_mwh,
+                "a store or a dam has no emissions of its own; empty emission_t_per_mwh",
             ),
         ]
 

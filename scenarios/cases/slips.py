@@ -1,10 +1,11 @@
 """Warnings for input that is valid but probably not what was meant."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import median
 
 from planner import Problem
+from reliability import Unit
 from scenarios.cases.demand import Demand
 from scenarios.cases.fleet_rows import UnitRow
 from scenarios.cases.keys import CaseKeys
@@ -21,6 +22,9 @@ _LEAST_CAPITAL_PER_KW = 15
 _LEAST_FUEL_COST = 8  # per MWh, of gas or oil
 _LEAST_HEAT_RATE = 3400
 _LONGEST_BATTERY_HOURS = 150
+_LONGEST_PUMPED_HOURS = 1000
+_LONGEST_DAM_HOURS = 5 * 8760
+_INFLOW_SHARES = (0.01, 1.5)  # of the capacity: the least and the most that a mean inflow is likely to be
 _MOST_PEAKS = 5  # a nation's solar may be some times its peak
 _AMPLE = 2  # times the peak
 _BURNT = re.compile(r"(?i)^(natural.?)?gas$|^l?ng$|oil\b|diesel")
@@ -99,6 +103,60 @@ def warn_of_slips(
             "maintenance_weeks without a start week are left out; "
             "set maintenance.automatic = true to place them",
         )
+
+
+def warn_of_reservoirs(
+    rows: Sequence[tuple[str, Row]], units: Mapping[str, Unit], findings: Findings
+) -> None:
+    for place, row in rows:
+        inflow, daily, hours = units[row.name].inflow_mw, row.daily_energy_limit_mwh, row.storage_hours or 0.0
+        share = 0.0 if inflow is None else float(inflow.mean()) / row.capacity_mw
+        is_water = nature_of(row) == "renewable" or "pump" in f"{row.name} {row.fuel}".casefold()
+        for likely, message in (
+            (
+                share > _INFLOW_SHARES[1],
+                f"its mean inflow is {share:.3g} times its capacity; if that is MWh (a month has 730 hours), "
+                "put the unit in the header or divide it, and if it is for all the row's units, set "
+                "inflow_factor",
+            ),
+            (
+                0 < share < _INFLOW_SHARES[0] and not row.charges,
+                f"its mean inflow is {share:.2%} of its capacity; is it in shares, or in GW? Give it in MW",
+            ),
+            (
+                row.has_reservoir and not (share or row.charges),
+                "nothing fills it, so it gives no energy; give it inflow_mw or charge_mw above 0",
+            ),
+            (
+                inflow is None and row.charges and is_water and hours > _LONGEST_PUMPED_HOURS,
+                f"it holds {hours:,.0f} hours but has no inflow, so it gives only what it pumps; if it is a "
+                "dam, give inflow_mw",
+            ),
+            (
+                share and hours > _LONGEST_DAM_HOURS,
+                f"it holds {hours:,.0f} hours of output; if storage_hours is in MWh, give it as storage_mwh",
+            ),
+            (
+                share and 0 < hours < 0.25,
+                f"it holds {hours:.2g} hours of output; is storage_mwh in GWh? Give it in MWh",
+            ),
+            (
+                inflow is not None and row.round_trip_efficiency and row.charge_mw is None,
+                "round_trip_efficiency is not used, as a row with an inflow does not pump; give charge_mw",
+            ),
+            (
+                daily is not None and daily > 24 * row.capacity_mw,
+                "daily_energy_limit_mwh is more than it can give in a day; if that is for a year, give it as "
+                "energy_limit_mwh",
+            ),
+            (
+                daily is not None and daily < row.capacity_mw / 4,
+                f"daily_energy_limit_mwh is {daily or 0:g}, under a quarter of an hour of output; give it in "
+                "MWh, or empty it for no limit",
+            ),
+        ):
+            if likely:
+                findings.warn(place, message)
 
 
 def _check_counts(headers: Sequence[Header], peak_mw: float, findings: Findings) -> None:

@@ -183,7 +183,7 @@ def _drop_idle_forms(header: Header, how: TableOptions) -> None:
     given = {column.name for column, _ in header.found.values()} | how.defaulted
     for i, (column, _) in list(header.found.items()):
         is_asked = header.labels[i] == column.name or {column.name, column.form_of} & dict(how.columns).keys()
-        is_idle = column.form_of in given or (column.beside and column.beside not in given)
+        is_idle = column.form_of in given or (column.beside and not given.intersection(column.beside))
         if is_idle and not is_asked:
             del header.found[i]
 

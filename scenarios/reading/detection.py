@@ -9,7 +9,7 @@ from scenarios.reading.headers import bare, is_unit, normalise, text_of
 from scenarios.reading.layout import ACROSS, Layout, year_in
 from scenarios.reading.numbers import looks_numeric
 from scenarios.reading.sheet import Sheet
-from scenarios.reading.times import DAY_AND_MONTH, is_date, is_time
+from scenarios.reading.times import DAY_AND_MONTH, is_date, is_time, period_in
 from scenarios.reading.totals import is_total
 
 _ROLES = {
@@ -77,7 +77,8 @@ def _layout(sheet: Sheet, findings: Findings) -> Layout:
         )
     labels = [i for i, kind in enumerate(kinds) if kind == "text" and i not in roles.values()]
     for i in labels:
-        if re.search(r"date|time(?!_?zone)", normalise(header[i])) and not {"date", "day"} & set(roles):
+        is_read = {"date", "day"} & set(roles) or period_in(text_of(cell_at(rows[first], i)))
+        if re.search(r"date|time(?!_?zone)", normalise(header[i])) and not is_read:
             findings.warn(
                 sheet.name,
                 f"the times in {shown(header[i])} cannot be read, so rows are taken in order, unchecked",

@@ -9,7 +9,7 @@ from typing import Literal
 from scenarios.reading.cells import Cell
 from scenarios.spelling import misspelt, nearest
 
-Kind = Literal["number", "numbers", "text", "first_year", "last_year"]
+Kind = Literal["number", "numbers", "series", "text", "first_year", "last_year"]
 POWER = {"mw": 1.0, "mwe": 1.0, "kw": 1e-3, "gw": 1e3}
 SHARE = {"percent": 0.01, "pct": 0.01, "pu": 1.0, "p_u": 1.0, "share": 1.0, "fraction": 1.0}
 _CURRENCY = "usd|us|eur|gbp|thb|baht|krw|jpy|cny|inr|aud|cad|chf|pln|zł|brl|zar|sek|nok|dkk|czk|currency"
@@ -54,7 +54,7 @@ class Column:
     """A header is the `name`, or one of `stems` with or without one of `units`, which scales the values.
 
     A column that is another `form_of` one also takes that one's headers, where they have a unit of its own.
-    Under any header but its name, it is read unasked only in a table that has the column `beside` too.
+    Under any header but its name, it is read unasked only in a table that has a column of `beside` too.
     """
 
     name: str
@@ -65,7 +65,7 @@ class Column:
     likely: str = ""  # a pattern for the headers that may hold it, which are offered and never read unasked
     example: object = 12.5
     form_of: str = ""
-    beside: str = ""
+    beside: Sequence[str] = ()
 
     @property
     def spellings(self) -> list[str]:

@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+SPAN_HOURS = {"day": 24, "week": 168, "month": 730, "year": 8760}
 _MW = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _IN_WORDS = re.compile(r"(?i)(?:(k)ilo|(m)ega|(g)iga|(t)era)watts?[ -]?(?:(h)ours?)?")
 _UNIT = re.compile(
     r"(?<![a-z/])(?P<prefix>[kmgt]?)w(?P<energy>h?)(?:e|el|ac)?(?![a-z\d])"
+    r"(?:(?:\s*/\s*|[ _](?:per|a)[ _])(?P<span>d(?:ay)?|w(?:ee)?k|mo(?:nth)?|y(?:ea)?r)(?![a-z]))?"
     r"(?P<per>\s*/\s*(?:(?P<hour>h(?:ou)?r?\b)|(?P<step>\d|step|interval))?)?"
 )
 _MULTIPLE = (
@@ -26,10 +28,14 @@ _NO_UNIT = re.compile(
 
 @dataclass(frozen=True)
 class Measure:
-    """`scale` turns the values to MW, or, if they are `per_step` energies, to MWh."""
+    """`scale` turns the values to MW, or, if they are `per_step` energies, to MWh.
+
+    `span` is the time that an energy is stated for, such as the month in GWh/month.
+    """
 
     scale: float = 1.0
     per_step: bool = False
+    span: str = ""
 
 
 def _plain(text: str) -> str:
@@ -45,17 +51,23 @@ def measure_in(text: str) -> Measure | None:
         doubtful = match["prefix"] in ("", "t") and not match["energy"]
         if doubtful and not re.search(r"([(\[]|\bin) ?$", text[: match.start()]):
             continue
+        if match["span"] and match["energy"] and not match["per"]:
+            span = next(name for name in SPAN_HOURS if name[0] == match["span"][0])
+            return Measure(_MW[match["prefix"]] / SPAN_HOURS[span], span=span)
+        if match["span"]:
+            continue
         if not match["per"] or match["hour"] or match["step"]:
             return Measure(_MW[match["prefix"]], bool(match["energy"]) and not match["hour"])
     return None
 
 
 def measure_named(name: str) -> Measure:
-    """A case's `unit`: kW, MWh, 10 MW and the like."""
-    match = re.fullmatch(r"(?i)(\d{1,9}(?:\.\d+)?)? ?([kmgt]?)w(h?)", name)
-    if not match or not float(match[1] or 1):
+    """A case's `unit`: kW, MWh, 10 MW, GWh/day and the like."""
+    match = re.fullmatch(r"(?i)(\d{1,9}(?:\.\d+)?)? ?([kmgt]?w(?:h(?:/\w+)?)?)", name)
+    measure = measure_in(f"({match[2]})") if match else None
+    if not match or not measure or not float(match[1] or 1):
         raise ValueError('is not a unit of power or energy; write one such as "kW", "MWh" or "10 MW"')
-    return Measure(float(match[1] or 1) * _MW[match[2].lower()], bool(match[3]))
+    return replace(measure, scale=float(match[1] or 1) * measure.scale)
 
 
 def has_unknown_unit(header: str) -> bool:

@@ -33,7 +33,7 @@ def read_history(sheet: Sheet, findings: Findings) -> History:
     """Rows of year, month and peak, in any order; or of a date and a peak; or of a year and twelve peaks."""
     own = Findings(notes=findings.notes)
     peaks: dict[int, tuple[str, float]] = {}
-    table = read_records(_one_month_a_row(sheet), _COLUMNS, own, most=12_000)
+    table = read_records(one_month_a_row(sheet, "peak_mw"), _COLUMNS, own, most=12_000)
     records = table.records
     tell_of_unused(table.header, table.header.unused, own)
     texts = [record.values.get("date") or record.values.get("month", "") for record in records]
@@ -91,16 +91,21 @@ def _month(year: float | None, text: str, month_first: bool) -> int | None:
     )
 
 
-def _one_month_a_row(sheet: Sheet) -> Sheet:
+def one_month_a_row(sheet: Sheet, name: str) -> Sheet:
+    """A row for each year with twelve months across, as rows of a year, a month and a value headed `name`."""
+    months = [str(month) for month in range(1, 13)]
     for top, header in enumerate(sheet.rows[:30]):
-        labels = [month_number(text_of(cell)) or text_of(cell) for cell in header[-12:]]
-        if len(header) >= 13 and [str(label) for label in labels] == [str(month) for month in range(1, 13)]:
-            rows: list[list[Cell]] = [["year", "month", "peak_mw"]]
-            numbers, start = [sheet.numbers[top]], len(header) - 12
+        labels = [str(month_number(text_of(cell)) or text_of(cell)) for cell in header[:30]]
+        start = next((i for i in range(1, len(labels)) if labels[i : i + 12] == months), 0)
+        if start and "13" not in labels:  # or they are hours
+            # The corner may hold the unit, which a title is searched for.
+            rows: list[list[Cell]] = [*sheet.rows[:top], [header[start - 1] or "year"]]
+            rows.append([*header[: start - 1], "year", "month", name])
+            numbers = [*sheet.numbers[: top + 1], sheet.numbers[top]]
             for row, number in zip(sheet.rows[top + 1 :], sheet.numbers[top + 1 :], strict=True):
-                for month, cell in enumerate(row[start : start + 12], start=1):
+                for month, cell in zip(months, row[start:], strict=False):
                     if cell != "":
-                        rows.append([row[start - 1], str(month), cell])
+                        rows.append([*row[:start], month, cell])
                         numbers.append(number)
-            return replace(sheet, rows=rows, numbers=numbers)
+            return replace(sheet, rows=rows, numbers=numbers, has_header=False, memo={})
     return sheet

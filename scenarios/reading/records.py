@@ -28,7 +28,16 @@ _REMARK = re.compile(r"[#*]|(?:sources?|notes?|exported|generated|prepared|print
 _RATES = ("forced_outage_rate", "failure_rate_per_day", "outage_rate_by_month", "profile")
 _AS_WRITTEN = TableOptions()
 _SAMPLE_ROWS = 500
-_ADDITIVE = ("capacity_mw", "count", "derated_mw", "storage_mwh", "energy_limit_mwh", "units")
+# What a row's units have between them, so that it is divided as they are.
+SHARED = (
+    "capacity_mw",
+    "derated_mw",
+    "storage_mwh",
+    "energy_limit_mwh",
+    "charge_mw",
+    "daily_energy_limit_mwh",
+)
+_ADDITIVE = (*SHARED, "inflow_mw", "count", "units")
 _MOST_VALUES = 300  # in a column that is offered as a filter
 
 
@@ -244,12 +253,12 @@ def _record(
 def value_in(cell: Cell, column: Column, scale: float, numbers: Numbers, label: str) -> Any:
     if is_error(cell) and not (column.kind == "text" and column.name != "name" and cell == "#N/A"):
         raise ValueError(f"{shown(cell)} is not a value but a spreadsheet's error; mend the cell's formula")
-    if column.kind == "text":
+    if column.kind == "text" or (column.kind == "series" and not looks_numeric(cell)):
         return text_of(cell)
     if column.kind == "numbers":
         parts = [cell] if isinstance(cell, float) else re.split(r"\s*[|;]\s*", cell)
         return [numbers.read(part, scale, column.units, column.example) for part in parts]
-    if column.kind != "number" and (
+    if column.kind in ("first_year", "last_year") and (
         year := year_of_service(cell, column.kind == "first_year", label != column.name)
     ):
         return year

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
@@ -40,20 +41,14 @@ def series_in(reference: str, how: SeriesOptions, files: Files) -> Series:
     """The series in "FILE" or "FILE:COLUMN"."""
 
     def from_sheet(sheet: Sheet, column: str | None, findings: Findings) -> Series:
-        return _read_series(sheet, replace(how, columns=(column,)) if column else how, findings)
+        return read_series(sheet, replace(how, columns=(column,)) if column else how, findings)
 
     return files.read(reference, how, from_sheet, has_columns=True)
 
 
-def _read_series(sheet: Sheet, how: SeriesOptions, findings: Findings) -> Series:
+def read_series(sheet: Sheet, how: SeriesOptions, findings: Findings) -> Series:
     """The sum of the columns chosen, as hourly means, with any weather years one after another."""
-    layout = find_layout(sheet, findings)
-    for column, values in how.keep:
-        index = column_named(column, layout.header, sheet.name)
-        place = f"{sheet.name}, keep.{column}"
-        layout = layout.where(index, matching(layout.column(index), values, place, findings))
-        if not layout.rows:
-            raise none_kept(sheet.name, findings)
+    layout = kept_rows(find_layout(sheet, findings), how, findings)
     years = weather_year_parts(layout, how, findings)
     if not years:
         return _of_regions(layout, how, findings)
@@ -72,6 +67,16 @@ def _read_series(sheet: Sheet, how: SeriesOptions, findings: Findings) -> Series
         clock=replace(parts[0].clock, starts=starts, has_year=False),
         weather_years=tuple(years),
     )
+
+
+def kept_rows(layout: Layout, how: SeriesOptions, findings: Findings) -> Layout:
+    name = layout.sheet.name
+    for column, values in how.keep:
+        index, place = column_named(column, layout.header, name), f"{name}, keep.{column}"
+        layout = layout.where(index, matching(layout.column(index), values, place, findings))
+        if not layout.rows:
+            raise none_kept(name, findings)
+    return layout
 
 
 def _of_regions(layout: Layout, how: SeriesOptions, findings: Findings) -> Series:
@@ -108,7 +113,11 @@ def _series(layout: Layout, how: SeriesOptions, findings: Findings) -> Series:
     if stamps is None:
         readings, stamps = _in_file_order(layout, readings, how, findings)
     line = timeline_of(_dated(stamps, how, name), ~np.isnan(readings.values), how, name, findings)
-    _refuse_bad_cells(layout, found, line if stamps_of(layout) else None, how)
+    across = found.table.shape[1] if layout.hours_across else 1
+    is_picked = stamps_of(layout) and found.faults
+    refuse_bad_cells(
+        layout, found, set((line.index // across).tolist()) if is_picked else range(len(layout.rows)), how
+    )
     check_step(layout, line, how)
     values, starts = evenly(readings, line, how, findings)
     check_length(layout, starts, line, how)
@@ -198,10 +207,8 @@ def _dated(stamps: Stamps, how: SeriesOptions, name: str) -> Stamps:
     return replace(stamps, wall=wall, has_date=bool(how.start), has_year=bool(how.start))
 
 
-def _refuse_bad_cells(layout: Layout, found: Values, line: Timeline | None, how: SeriesOptions) -> None:
-    """Cells that hold something unusable, in the rows that are read. Empty ones are gaps."""
-    across = found.table.shape[1] if layout.hours_across else 1
-    used = set((line.index // across).tolist()) if line and found.faults else range(len(layout.rows))
+def refuse_bad_cells(layout: Layout, found: Values, used: Container[int], how: SeriesOptions) -> None:
+    """Cells that hold something unusable, in the rows that are `used`. Empty ones are gaps."""
     if bad := [text for cell, text in found.faults.items() if cell[0] in used and found.table[cell] == 0]:
         if any("is negative" in text for text in bad):
             bad.append(f"{layout.sheet.name}: to take negative values as 0, {how.to_add('clip = true')}")

@@ -76,8 +76,9 @@ def _texts(layout: Layout, role: str) -> list[str]:
     return [text_of(cell) for cell in layout.column(layout.roles[role])]
 
 
-def _whole(layout: Layout, role: str) -> Minutes:
-    texts, values = _texts(layout, role), {}
+def whole_numbers(layout: Layout, role: str, index: int | None = None) -> Minutes:
+    """Those of the column with this role, unless its `index` is given."""
+    texts, values = [*map(text_of, layout.column(layout.roles[role] if index is None else index))], {}
     for text in dict.fromkeys(texts):
         digits = re.fullmatch(r"(\d{1,14})(?:[.,]0*)?", re.sub(r"(?<=\d)[,.' ](?=\d{3}\b)", "", text))
         values[text] = int(digits[1]) if digits else month_number(text) if role == "month" else None
@@ -98,9 +99,9 @@ def _dates(layout: Layout) -> Stamps | None:
         return _numeric_stamps(layout)
     if not {"month", "day"} <= set(layout.roles):
         return None
-    months, days = _whole(layout, "month"), _whole(layout, "day")
+    months, days = whole_numbers(layout, "month"), whole_numbers(layout, "day")
     if "year" in layout.roles:
-        years = _whole(layout, "year")
+        years = whole_numbers(layout, "year")
     else:
         years = np.append(0, np.cumsum((months[:-1] == 12) & (months[1:] == 1)))
         leap_years = years[(months == 2) & (days == 29)]
@@ -144,9 +145,9 @@ def _with_clock(layout: Layout, days: Stamps | None) -> Stamps:
 
 
 def _with_periods(layout: Layout, days: Stamps) -> Stamps:
-    period = _whole(layout, "hour")
+    period = whole_numbers(layout, "hour")
     if "minute" in layout.roles:
-        return replace(days, wall=days.wall + period * 60 + _whole(layout, "minute"))
+        return replace(days, wall=days.wall + period * 60 + whole_numbers(layout, "minute"))
     period = period - period.min()
     # The day on which the clocks go back has 25 hours.
     length = next((DAY // n for n in (24, 48, 96, 144, 288) if period.max() < n * 25 // 24), None)
@@ -158,7 +159,7 @@ def _counted(layout: Layout, role: str) -> Stamps | None:
     """A counter that starts again each day gives the step."""
     if role not in layout.roles:
         return None
-    counts = _whole(layout, role)
+    counts = whole_numbers(layout, role)
     _check_counter(layout, counts)
     span = int(np.ptp(counts)) + 1
     if layout.hours_across or span not in ACROSS or (np.diff(counts) == 1).all():

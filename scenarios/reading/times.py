@@ -30,6 +30,11 @@ _DATE = (
 _STAMP = re.compile(rf"{_DATE}\.?(?:[ t_,:]+{_CLOCK})?(?: - .*)?", re.IGNORECASE)
 DAY_AND_MONTH = re.compile(r"[0-3]?\d\.[01]?\d\.")  # 31.01., as ENTSO-E's climate data have it
 _TIME = re.compile(rf"(?=\d\d?(?::| ?[ap]\.?m)){_CLOCK}(?: ?- ?\d\d?:\d\d)?", re.IGNORECASE)
+_YEAR = r"(?P<year>(?:1[89]|2[01])\d\d)"
+_PERIODS = (
+    re.compile(rf"{_YEAR}(?P<mark>[-/ ]?[wm]|[-/ ]|(?=\d\d))(?P<number>\d\d?|[a-z]{{3,9}})", re.IGNORECASE),
+    re.compile(rf"(?P<number>\d\d?|[a-z]{{3,9}})(?P<mark>[-/ ]){_YEAR}", re.IGNORECASE),
+)
 
 
 def is_date(text: str) -> bool:
@@ -43,6 +48,16 @@ def is_time(text: str) -> bool:
 
 def month_number(text: str) -> int | None:
     return MONTHS.index(text[:3].lower()) + 1 if text[:3].lower() in MONTHS else None
+
+
+def period_in(text: str) -> tuple[str, int, int] | None:
+    """The step, the year and the number of a month such as 1949-01 or Jan 1949, or of a week: 2015-W07."""
+    match = _PERIODS[0].fullmatch(text) or _PERIODS[1].fullmatch(text)
+    if not match:
+        return None
+    step, number = "week" if "w" in match["mark"].lower() else "month", match["number"]
+    count = int(number) if number.isdecimal() else month_number(number) or 0
+    return (step, int(match["year"]), count) if 1 <= count <= (53 if step == "week" else 12) else None
 
 
 @lru_cache(maxsize=4096)

@@ -6,17 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.errors import Findings, shown
+from scenarios.errors import Findings, InputError, shown
 from scenarios.reading.cells import has_no_value
 from scenarios.reading.headers import POWER, SHARE, normalise, text_of
 from scenarios.reading.layout import Layout
-from scenarios.reading.measures import Measure, has_unknown_unit, measure_in
+from scenarios.reading.measures import SPAN_HOURS, Measure, has_unknown_unit, measure_in
 from scenarios.reading.numbers import Numbers, all_plain
 from scenarios.reading.options import SeriesOptions
 from scenarios.reading.stamps import stamps_of
 from scenarios.reading.timeline import usual_step
 
 _ENERGY = re.compile(r"(?i)energ|consum|verbrauch|volume")
+_WATER = re.compile(r"(?i)(?<![a-z])(?:[hmk]?m\^?[3³]|cumecs?|cfs|acre.?f(?:ee)?t)(?![a-rt-z\d])")
 _LARGEST = 1e15
 _LOAD_UNITS = POWER | {"percent": 1.0}
 
@@ -73,8 +74,10 @@ def read_values(layout: Layout, chosen: list[int], how: SeriesOptions, findings:
 
 
 def _step(layout: Layout, how: SeriesOptions) -> int:
+    if how.step_minutes:
+        return how.step_minutes
     stamps = stamps_of(layout)
-    return usual_step(stamps.wall) if stamps else how.step_minutes or 60
+    return usual_step(stamps.wall) if stamps else 60
 
 
 def _measure(layout: Layout, index: int, how: SeriesOptions, findings: Findings) -> Measure:
@@ -89,12 +92,18 @@ def _measure(layout: Layout, index: int, how: SeriesOptions, findings: Findings)
     stated = measure_in(header)
     if how.has_own_rating:
         return stated or Measure()
+    if stated is None and _WATER.search(header):
+        mend = how.to_add('unit = "0.85 MW"')
+        raise InputError(
+            f"{name}: {shown(header)} is water, not power; to say what 1 of it gives, {mend}  # an example"
+        )
     if has_unknown_unit(header):
         doubt = f"the unit in {shown(header)} is not known"
     elif stated is None and (elsewhere := _unit_elsewhere(layout, how)):
         doubt = f"{shown(header)} has no unit, but the file says {shown(elsewhere)}"
     elif stated is None and _ENERGY.search(header) and (step := _step(layout, how)) != 60:
-        doubt = f"{shown(header)} has no unit, and may be the energy of each {step} minutes"
+        each = next((span for span, hours in SPAN_HOURS.items() if step == 60 * hours), f"{step} minutes")
+        doubt = f"{shown(header)} has no unit, and may be the energy of each {each}"
     else:
         if stated and stated.scale != 1:
             findings.note(name, f"{shown(header)} was converted to MW")

@@ -98,6 +98,8 @@ _QUANTITIES = {
     "heat_rate_btu_per_kwh": Quantity("heat rate", "Btu per kWh"),
     "emission_t_per_mwh": Quantity("emission rate", "tonnes per MWh"),
     "storage_hours": Quantity("storage", "hours"),
+    "charge_mw": Quantity("charging power", "MW"),
+    "inflow_factor": Quantity("factor on the inflow"),
     "round_trip_efficiency": Quantity("round-trip efficiency", SHARE),
     "rating_by_month": Quantity("monthly rating", SHARE),
     "outage_rate_by_month": Quantity("monthly outage rate", SHARE),
