@@ -99,7 +99,7 @@ class Objects:
                 table,
                 name,
                 is_series,
-                lambda cell, row: self.plain(cell, ["profile"], f"{place}[{row}].profile"),
+                lambda cell, row, label: self.plain(cell, ["profile"], f"{place}[{row}].{label}"),
             )
             self._named[id(value), is_series] = name, value  # kept, so that its id is not used again
         return self._named[id(value), is_series][0]

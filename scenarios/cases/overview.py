@@ -4,9 +4,12 @@ import re
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
 import planner
 from planner import Candidate, PlanningError, Plant, Problem
 from reliability import Unit
+from reliability.system.units import charge_share
 from scenarios.cases.loader import Case
 from scenarios.cases.misleading import running_cost
 from scenarios.outputs.results.rows import flat
@@ -15,6 +18,7 @@ from scenarios.spelling import listed
 HEADINGS = {
     "years": "Years",
     "fleet": "The fleet, in the first year",
+    "reservoirs": "Reservoirs: a whole row, or one new unit",
     "columns": "The columns that were read",
     "areas": "Areas, in the first year",
     "ties": "Ties",
@@ -77,6 +81,11 @@ def case_overview(case: Case) -> dict[str, Any]:
         "summary": summary,
         "years": rows,
         "fleet": _fleet(problem),
+        "reservoirs": [
+            _reservoir(unit, max(unit.count, 1), load.year_hours)
+            for unit in problem.units
+            if any(each is not None for each in (unit.inflow_mw, unit.charge_mw, unit.daily_energy_limit_mwh))
+        ],
         "columns": [
             {"table": re.split(r"[/\\]", header.name)[-1], "column": name, "read_from": ", ".join(labels)}
             for header in case._headers
@@ -123,6 +132,21 @@ def _fleet(problem: Problem) -> list[dict[str, Any]]:
             }
         )
     return sorted(rows, key=lambda row: -row["existing_mw"])
+
+
+def _reservoir(unit: Unit, count: int, year_hours: tuple[int, ...]) -> dict[str, Any]:
+    mw, daily = unit.capacity_mw * count, unit.daily_energy_limit_mwh
+    inflow = None if unit.inflow_mw is None else count * unit.inflow_mw
+    years = [] if inflow is None else np.split(inflow, np.cumsum(year_hours[:-1], dtype=int))
+    return {
+        "name": unit.name,
+        "capacity_mw": mw,
+        "storage_mwh": mw * unit.storage.hours if unit.storage else None,
+        "mean_inflow_mw": None if inflow is None else float(inflow.mean()),
+        "driest_year_mw": min(float(year.mean()) for year in years) if len(years) > 1 else None,
+        "charge_mw": mw * charge_share(unit) or None,
+        "daily_energy_limit_mwh": None if daily is None else count * daily,
+    }
 
 
 def _criteria_text(criteria: dict[str, Any]) -> str:
@@ -205,10 +229,4 @@ def _of_ratings(unit: Unit) -> list[str]:
         for label, shares in (("rated", unit.rating_by_month), ("out", unit.outage_rate_by_month))
         if shares
     ]
-    if unit.inflow_mw is not None:
-        words.append(f"a mean inflow of {unit.inflow_mw.mean() / unit.capacity_mw:.0%} of its capacity")
-    if unit.charge_mw is not None:
-        words.append(f"charges at {unit.charge_mw / unit.capacity_mw:.0%} of its capacity")
-    if unit.daily_energy_limit_mwh is not None:
-        words.append(f"at most {unit.daily_energy_limit_mwh / unit.capacity_mw:.3g} hours of output a day")
     return words if unit.firm_share is None else [*words, f"{unit.firm_share * 100:g}% firm"]

@@ -10,7 +10,7 @@ from scenarios.errors import Findings
 from scenarios.reading.clock import Series
 from scenarios.reading.length import YEAR_HOURS
 from scenarios.reading.periods import Periods, days_of, years_of_series
-from scenarios.reading.steps import YEAR, Ints
+from scenarios.reading.steps import LEAP_DAY, YEAR, Ints
 from scenarios.reading.times import DAY, written
 
 _ODD_DAYS = 2  # by which a month or a week may differ from one calendar to another
@@ -76,9 +76,8 @@ class Weather:
         findings.note(source.name, f"read by {source.step}, and matched to the load {how}")
         if source.hourly is None:
             is_whole = min(load.year_hours) >= YEAR_HOURS[0]
-            return (_spread(source, rows) if source.are_totals and is_whole else source.values[rows]).repeat(
-                24
-            )
+            by_day = _spread(source, rows) if source.are_totals and is_whole else source.values[rows]
+            return by_day.repeat(24)
         moved = on_clock_of(load, source.hourly, findings).clock.starts[12] - source.hourly.clock.starts[12]
         late = load.clock.starts[12] % DAY - source.hourly.clock.starts[12] % DAY - moved
         return source.values.take(24 * rows[:, None] + np.arange(24) + late // 60, mode="wrap").ravel()
@@ -93,9 +92,9 @@ class Weather:
         places = days_of(self.load, wanted, steps.are_numbered)
         years, into_year = np.divmod(places - source.turn, YEAR)
         places = YEAR * np.array(own)[_paired(years, own)] + source.turn + into_year
-        if not source.is_whole and len(
-            lacking := np.flatnonzero(places > source.end - (steps.step == "day"))
-        ):
+        leap_day = steps.step == "week" or source.end % YEAR == LEAP_DAY  # which the last step may cover
+        lacking = np.flatnonzero(places >= source.end + leap_day)
+        if len(lacking) and not source.is_whole:
             day = written(self.load.clock.starts[24 * lacking[0] + 12])[5:10]
             raise ValueError(
                 f"{source.name}: its {len(source.values):,} {source.step}s do not reach the load's day {day} "

@@ -25,7 +25,9 @@ class Frame:
     digest: bytes
 
 
-def frame_of(table: "pd.DataFrame", name: str, is_series: bool, other: Callable[[Any, int], object]) -> Frame:
+def frame_of(
+    table: "pd.DataFrame", name: str, is_series: bool, other: Callable[[Any, int, str], object]
+) -> Frame:
     """Rows are numbered from 0, as by `iloc`. `other` gives the text for a cell that is itself a Series."""
     import pandas as pd
 
@@ -46,7 +48,7 @@ def frame_of(table: "pd.DataFrame", name: str, is_series: bool, other: Callable[
         header.append(" ".join(map(str, label)) if isinstance(label, tuple) else str(label))
         columns.append(table.iloc[:, place].tolist())
 
-    def cell(value: Any, row: int) -> Cell:
+    def cell(value: Any, row: int, label: str) -> Cell:
         if isinstance(value, bool | np.bool_):
             return str(value).lower()
         if (
@@ -62,9 +64,12 @@ def frame_of(table: "pd.DataFrame", name: str, is_series: bool, other: Callable[
             return value.isoformat(" ", "seconds")
         if isinstance(value, list | tuple | np.ndarray):
             return "|".join(f"{part:.14e}" if isinstance(part, float) else str(part) for part in value)
-        return clean(str(other(value, row) if isinstance(value, pd.Series | pd.DataFrame) else value))
+        return clean(str(other(value, row, label) if isinstance(value, pd.Series | pd.DataFrame) else value))
 
-    body = ((n, [cell(value, n) for value in row]) for n, row in enumerate(zip(*columns, strict=True)))
+    body = (
+        (n, [cell(value, n, label) for value, label in zip(row, header, strict=True)])
+        for n, row in enumerate(zip(*columns, strict=True))
+    )
     rows, places = filled_rows(body, name)
     rows = [[*map(clean, header)] or [""], *rows]
     sheet = Sheet(name, rows, [-1, *places], None, has_header=True)

@@ -119,6 +119,11 @@ def _fleet(inputs: Document) -> Iterator[str]:
     if len(areas := inputs.get("areas", [])) > 1:
         names = joined((row["name"] for row in areas), len(areas))
         yield f"The areas are {names}. Ties between them lose no power, and an area serves itself first."
+    if dams := [row["name"] for row in (*units, *candidates) if row.get("inflow_mw") is not None]:
+        yield (
+            f"Water flows into {joined(dams)}, and may be spilt. The weather years run in order, and each "
+            "reservoir ends them as it began."
+        )
     yield "Units fail at random and independently of each other, at their forced outage rates."
 
 

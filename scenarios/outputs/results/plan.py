@@ -110,11 +110,11 @@ class Plan:
 
     @property
     def firm_margin_is_estimated(self) -> bool:
-        """Whether wind, solar or a store is in service without a stated firm share."""
+        """Whether wind, solar, a store or a dam is in service without a stated firm share."""
         rows = self.existing | self.candidates
         serving = {name for year in self.years for name, mw in year["capacity_mw"].items() if mw}
         credited = (rows[name] for name in serving if rows[name].get("firm_share") is None)
-        return any(row.get("profile") or row.get("storage_hours") for row in credited)
+        return any(row.get(key) for row in credited for key in ("profile", "storage_hours", "inflow_mw"))
 
     def worst_year(self, index: str, area: str = "") -> Document:
         """That which is nearest its limit, or furthest over it; without a limit, the riskiest."""

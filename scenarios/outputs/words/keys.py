@@ -99,6 +99,7 @@ _QUANTITIES = {
     "emission_t_per_mwh": Quantity("emission rate", "tonnes per MWh"),
     "storage_hours": Quantity("storage", "hours"),
     "charge_mw": Quantity("charging power", "MW"),
+    "driest_year_mw": Quantity("inflow in its driest year", "MW"),
     "inflow_factor": Quantity("factor on the inflow"),
     "round_trip_efficiency": Quantity("round-trip efficiency", SHARE),
     "rating_by_month": Quantity("monthly rating", SHARE),

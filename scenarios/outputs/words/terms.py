@@ -50,13 +50,13 @@ TERMS = (
     Term(
         "Nameplate margin",
         "nameplate margin",
-        "How far capacity is above the forecast peak, with wind, solar and stores at their full size.",
+        "How far capacity is above the forecast peak, with wind, solar, stores and dams at their full size.",
     ),
     Term(
         "Firm margin",
         "firm margin",
         "How far capacity is above the forecast peak, with each unit at its stated firm share. Without one, "
-        "wind, solar and stores count at an estimated capacity credit, and the rest in full.",
+        "wind, solar, stores and dams count at an estimated capacity credit, and the rest in full.",
     ),
     Term("Firm MW", "firm MW", "A megawatt that is always there when it is needed."),
     Term("Binds", r"\bbinds?\b", "A limit binds when the plan would be cheaper if it were eased."),

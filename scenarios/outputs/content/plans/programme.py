@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from scenarios.cases.preparing import charges
 from scenarios.outputs.content.views import COUNT, NUMBER, PERCENT, Column, View, in_money
 from scenarios.outputs.results.plan import Action, Move, Plan, grouped, total_capital, total_mw
 from scenarios.outputs.results.rows import Row
@@ -46,10 +47,10 @@ def by_type(plan: Plan) -> View:
 
 
 def _use(plan: Plan, name: str) -> float | None:
-    """The capacity factor. A store has none, as its energy is net of charging."""
+    """The capacity factor. A row that charges has none, as its energy is net of charging."""
     last = plan.years[-1]
     energy_mwh = (last["energy_mwh"] or {}).get(name)
-    if energy_mwh is None or not last["lolp"] or plan.candidates[name].get("storage_hours"):
+    if energy_mwh is None or not last["lolp"] or charges(plan.candidates[name]):
         return None
     hours = last["lole_hours"] / last["lolp"]
     return energy_mwh / hours / last["capacity_mw"][name]
