@@ -133,6 +133,9 @@ def _cells(row: Cells, table: str, draft: Draft, series: _Series, rates: Mapping
     cells = dict(row)
     if "profile" in row:
         cells["profile"] = series.reference("profile", row["profile"])
+    if "inflow_mw" in row:
+        mw = row["inflow_mw"]
+        cells["inflow_mw"] = series.reference("inflow", mw) if np.ptp(mw) else float(mw[0])
     if not needs_a_rate(row):  # 0 keeps it from the rate, yet to be filled in, of another row of its fuel
         cells["forced_outage_rate"] = rates.get(row.get("fuel", ""), 0)
     if len(draft.areas) == 1:

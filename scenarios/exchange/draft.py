@@ -20,6 +20,8 @@ Cells = dict[str, Any]
 NO_CARRIER = "unspecified"
 _UNLIMITED_PEAKS = 2  # stands in for an infinite capacity
 _SMALLEST_MW = 1e-3  # less is a solver's noise
+_PER_MW = {"reverse_share": "reverse_mw", "charge_share": "charge_mw"}  # cells that grow with a row's size
+_WHOLE = ("energy_limit_mwh", "daily_energy_limit_mwh", "inflow_mw")  # cells that do not
 
 
 @dataclass(frozen=True)
@@ -69,10 +71,10 @@ class Period:
 
 
 def sized_row(name: str, capacity_mw: float, cells: Cells) -> Cells:
-    """The cell `reverse_share` is what a tie carries back."""
     row: Cells = {"name": name, "capacity_mw": capacity_mw} | cells
-    if "reverse_share" in row:
-        row["reverse_mw"] = capacity_mw * row.pop("reverse_share")
+    for per_mw, column in _PER_MW.items():
+        if per_mw in row:
+            row[column] = capacity_mw * row.pop(per_mw)
     return row
 
 
@@ -142,13 +144,9 @@ class Draft:
         return costs
 
     def add(self, asset: Asset, size: Size, cells: Cells) -> None:
-        """A unit or tie for what exists, and a candidate for what may be added.
-
-        The cell `total_energy_mwh` limits the whole asset.
-        """
+        """A unit or tie for what exists, and a candidate for what may be added."""
         asset.is_placed = True
         cells = {"fuel": asset.text("carrier") or NO_CARRIER} | cells
-        energy_mwh = cells.pop("total_energy_mwh", None)
         exists, may_grow = size.existing >= _SMALLEST_MW, size.room >= _SMALLEST_MW
         if exists:
             own = sized_row(self.own_name(asset.name, asset.kind), size.existing, cells) | self._years_of(
@@ -158,9 +156,10 @@ class Draft:
             if "to_area" in cells:
                 self.ties.append(own)
             else:
-                self.units.append(own | {"energy_limit_mwh": energy_mwh, "max_unit_mw": size.module or None})
-        if may_grow and energy_mwh is not None:
-            asset.warn("has one limit on its energy whatever its size, so it cannot be extended here")
+                self.units.append(own | {"max_unit_mw": size.module or None})
+        is_one_block = not exists and size.module == size.room
+        if may_grow and not is_one_block and any(name in cells for name in _WHOLE):
+            asset.warn("has the same energy whatever its size, so it cannot be extended here")
         elif may_grow:
             if not (size.annuity or size.fixed_cost):
                 asset.warn("can be extended at no cost, so a plan may build any amount of it")

@@ -1,5 +1,6 @@
 """One year of a plan as a PyPSA network, for a study of flows."""
 
+import math
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,6 +13,7 @@ import pandas as pd
 
 from planner import Problem, Year
 from reliability import Load, Unit
+from reliability.system.units import charge_share
 from scenarios.cases.alignment import Floats
 from scenarios.cases.loader import Case, CaseSource, load_case
 from scenarios.cases.plans import PlanSource, with_plan
@@ -19,6 +21,7 @@ from scenarios.errors import InputError
 from scenarios.exchange.ledger import Ledger
 from scenarios.exchange.library import check_target, using_pypsa, write_network
 from scenarios.exchange.names import make_names_safe, safe_names
+from scenarios.exchange.stores import emptied_daily, filled_daily
 
 _ONE_BUS = "System"
 _SHEDDING = "load shedding"
@@ -62,7 +65,7 @@ def export_network(
         _add_areas(
             network, case.problem, chosen, _shedding_price(case.problem, chosen, fleet, ledger), ledger
         )
-        _add_fleet(network, fleet, chosen.load, ledger)
+        _add_fleet(network, fleet, chosen, ledger)
         _add_criteria(network, chosen, ledger)
         names = make_names_safe(network, suffix, ledger)
         about = {"case": case.name, "year": chosen.year, "notes": ledger.lines()}
@@ -127,7 +130,7 @@ def _shedding_price(problem: Problem, year: Year, fleet: Sequence[Unit], ledger:
     stored = [
         dearest / unit.storage.round_trip_efficiency + (unit.variable_cost_per_mwh or 0.0)
         for unit in fleet
-        if unit.storage
+        if unit.storage and charge_share(unit)
     ]
     if problem.value_of_lost_load > (served := max([dearest, *stored])):
         return problem.value_of_lost_load
@@ -164,8 +167,8 @@ def _add_areas(network: Any, problem: Problem, year: Year, shedding_price: float
         ledger.warn("the load is the forecast, without its uncertainty")
 
 
-def _add_fleet(network: Any, fleet: Sequence[Unit], load: Load, ledger: Ledger) -> None:
-    carriers = _carriers(fleet)
+def _add_fleet(network: Any, fleet: Sequence[Unit], year: Year, ledger: Ledger) -> None:
+    carriers, load = _carriers(fleet), year.load
     for carrier, rate in {carriers[unit.name]: unit.emission_t_per_mwh for unit in fleet}.items():
         network.add("Carrier", carrier, co2_emissions=rate, overwrite=True)
     for unit in fleet:
@@ -184,22 +187,18 @@ def _add_fleet(network: Any, fleet: Sequence[Unit], load: Load, ledger: Ledger) 
             ledger.note("ties are links without losses or impedance")
             continue
         common |= {"bus": unit.area or _ONE_BUS, "marginal_cost": unit.variable_cost_per_mwh or 0.0}
+        # PyPSA's cap does not count what a storage unit emits, and such a unit has no yearly limit.
+        is_capped = unit.emission_t_per_mwh and year.criteria.max_emissions_t is not None
         if unit.storage:
-            network.add(
-                "StorageUnit",
-                unit.name,
-                p_min_pu=-available,
-                max_hours=unit.storage.hours * _working_share(unit),
-                efficiency_store=unit.storage.round_trip_efficiency,
-                cyclic_state_of_charge=True,
-                **common,
-            )
+            network.add("StorageUnit", unit.name, **common, **_reservoir(unit, available, ledger))
+        elif unit.daily_energy_limit_mwh is not None and not (unit.energy_limit or is_capped):
+            network.add("StorageUnit", unit.name, **common, **_daily_limit(unit, load, ledger))
         else:
             if unit.profile is not None and (unit.variable_cost_per_mwh or 0) > 0:
                 ledger.note(
                     "a profile is must-take here, but PyPSA turns it down for cheaper units", unit.name
                 )
-            network.add("Generator", unit.name, **common, **_energy_limit(unit, ledger))
+            network.add("Generator", unit.name, **common, e_sum_max=_yearly_mwh(unit, load, ledger))
 
 
 def _carriers(fleet: Sequence[Unit]) -> dict[str, str]:
@@ -235,20 +234,53 @@ def _available_shares(unit: Unit, load: Load, ledger: Ledger) -> Floats:
     return shares if unit.profile is None else shares * unit.profile
 
 
+def _reservoir(unit: Unit, available: "float | pd.Series", ledger: Ledger) -> dict[str, Any]:
+    assert unit.storage is not None
+    if unit.daily_energy_limit_mwh is not None:
+        ledger.warn("the daily limit of a store or a dam has no counterpart, and is left out", unit.name)
+    held = {
+        "p_min_pu": -charge_share(unit) * available if charge_share(unit) else 0.0,
+        "efficiency_store": unit.storage.round_trip_efficiency,
+        "cyclic_state_of_charge": True,
+    }
+    if unit.inflow_mw is None:
+        return held | {"max_hours": unit.storage.hours * _working_share(unit)}
+    return held | {"max_hours": unit.storage.hours, "inflow": unit.count * unit.inflow_mw}
+
+
+def _daily_limit(unit: Unit, load: Load, ledger: Ledger) -> dict[str, Any]:
+    mwh, days = unit.daily_energy_limit_mwh or 0.0, sum(load.year_hours) // 24
+    ledger.note(
+        "a daily limit is a storage unit that is filled as each day begins and ends it empty", unit.name
+    )
+    return {
+        "p_min_pu": 0.0,
+        "max_hours": mwh / unit.capacity_mw,
+        "inflow": filled_daily(days, unit.count * mwh),
+        "state_of_charge_set": emptied_daily(days),
+    }
+
+
 def _working_share(store: Unit) -> float:
     """The share of its energy that outages leave. A monthly rating or maintenance limits only its power."""
     out = float(np.mean(store.outage_rate_by_month or store.forced_outage_rate))
     return 1 - out - store.derated_rate * (1 - store.derated_mw / store.capacity_mw)
 
 
-def _energy_limit(unit: Unit, ledger: Ledger) -> dict[str, float]:
+def _yearly_mwh(unit: Unit, load: Load, ledger: Ledger) -> float:
+    most = math.inf
+    if unit.daily_energy_limit_mwh is not None:
+        most = unit.daily_energy_limit_mwh * float(np.mean(load.year_hours)) / 24
+        ledger.warn(
+            "beside a yearly limit or an emissions cap, a daily limit holds only on the year's sum", unit.name
+        )
     if unit.energy_limit is None:
-        return {}
+        return most * unit.count
     if unit.shaves_peaks:
         ledger.note("energy that shaves peaks here is spent where it saves most", unit.name)
     if len(unit.energy_limit.energy_mwh) > 1:
         ledger.warn("an energy limit with several outcomes is their mean", unit.name)
-    return {"e_sum_max": unit.energy_limit.mean_mwh * unit.count}
+    return min(most, unit.energy_limit.mean_mwh) * unit.count
 
 
 def _add_criteria(network: Any, year: Year, ledger: Ledger) -> None:

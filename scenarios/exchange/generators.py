@@ -86,7 +86,7 @@ def add_rated(
         if shares.max() < 1:
             asset.note("is derated by p_max_pu; if that stands for outages, do not count them twice")
         if math.isfinite(energy_mwh):
-            cells |= {"total_energy_mwh": energy_mwh, "energy_use": "economic"}
+            cells |= {"energy_limit_mwh": energy_mwh, "energy_use": "economic"}
     draft.add(asset, size.times(top), cells)
 
 

@@ -26,7 +26,7 @@ from scenarios.exchange.ledger import Ledger
 from scenarios.exchange.library import checked_network, read_network, using_pypsa
 from scenarios.exchange.shedding import take_out_shedding
 from scenarios.exchange.snapshots import timing_of
-from scenarios.exchange.stores import add_bare_store, add_linked_store, add_storage_unit
+from scenarios.exchange.stores import add_bare_store, add_linked_store, add_storage_unit, is_river
 from scenarios.outputs.replacing import check_free, write_new_case
 from scenarios.spelling import suggestion
 
@@ -183,7 +183,7 @@ def _convert(draft: Draft, assets: dict[str, list[Asset]], storage_hours: ByCarr
         add_bare_store(draft, store)
     branches = (*assets["Line"], *assets["Transformer"], *assets["Link"])
     add_branches(draft, [branch for branch in branches if is_electric(branch, "bus0", "bus1")])
-    _add_linked_stores(draft, assets, storage_hours)
+    _add_linked_stores(draft, assets, storage_hours, co2)
     Fuels(draft, assets, co2).add_stations()
     for kind, found in assets.items():
         for asset in found:
@@ -193,13 +193,19 @@ def _convert(draft: Draft, assets: dict[str, list[Asset]], storage_hours: ByCarr
     add_candidates(draft)
 
 
-def _add_linked_stores(draft: Draft, assets: dict[str, list[Asset]], storage_hours: ByCarrier) -> None:
-    """Each store that has a bus to itself. Where a generator supplies that bus too, it is one of fuel."""
+def _add_linked_stores(
+    draft: Draft, assets: dict[str, list[Asset]], storage_hours: ByCarrier, co2: ByCarrier
+) -> None:
+    """Each store that has a bus to itself. Where any generator but a river supplies it, it is one of fuel."""
     stores = Counter(store.text("bus") for store in assets["Store"])
-    supplied = {generator.text("bus") for generator in assets["Generator"] if generator.is_open}
+    supplies = defaultdict(list)
+    for generator in assets["Generator"]:
+        if generator.is_open:
+            supplies[generator.text("bus")].append(generator)
     for store in assets["Store"]:
-        if store.is_open and stores[store.text("bus")] == 1 and store.text("bus") not in supplied:
-            add_linked_store(draft, store, assets["Link"], storage_hours)
+        rivers = supplies[store.text("bus")]
+        if store.is_open and stores[store.text("bus")] == 1 and all(is_river(each, co2) for each in rivers):
+            add_linked_store(draft, store, assets["Link"], rivers, storage_hours)
 
 
 def _rates(draft: Draft, given: ByCarrier) -> dict[str, float]:

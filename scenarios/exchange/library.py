@@ -1,6 +1,9 @@
 """PyPSA itself, which is optional: loading it, and reading and writing its files."""
 
+import gc
 import logging
+import sys
+import traceback
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -78,7 +81,7 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
 def write_network(network: Any, path: Path) -> None:
     """Written aside first, so that a failure leaves an earlier file as it was."""
     folder, suffix = (path.parent, path.suffix.lower()) if path.suffix else (path, "")
-    with staging_for(folder) as staging:
+    with staging_for(folder) as staging, _closing_on_failure():
         try:
             getattr(network, _WRITERS[suffix])(staging / f"network{suffix}" if suffix else staging)
         except ImportError as error:
@@ -92,6 +95,24 @@ def write_network(network: Any, path: Path) -> None:
         # Without its buses, what a killed run leaves is no network.
         names = sorted((file.name for file in staging.iterdir()), key=lambda name: name == "buses.csv")
         replace_together(folder, staging, names, {})
+
+
+@contextmanager
+def _closing_on_failure() -> Iterator[None]:
+    """openpyxl leaves its files open on a full disk, and each would fail again, aloud, when collected."""
+    try:
+        yield
+    except OSError as failure:
+        usual, sys.unraisablehook = sys.unraisablehook, lambda _: None
+        try:
+            error: BaseException | None = failure
+            while error:
+                traceback.clear_frames(error.__traceback__)
+                error = error.__context__
+            gc.collect()
+        finally:
+            sys.unraisablehook = usual
+        raise
 
 
 def _without_formulas(path: Path) -> None:

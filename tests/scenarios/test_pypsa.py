@@ -2,8 +2,10 @@
 
 import csv
 import errno
+import gc
 import os
 import sys
+import zipfile
 from importlib.util import find_spec
 
 import numpy as np
@@ -118,7 +120,7 @@ def test_every_kind_of_asset_is_converted(imported):
     stores = [units[name] for name in ("Pump", "Cells")]
     found = [(u.capacity_mw, u.storage.hours, u.storage.round_trip_efficiency) for u in stores]
     assert found == [(60, 9, 0.72), (45, 4, 0.81)]
-    assert units["Dam"].energy_limit.mean_mwh == approx(10 * 0.9 * 8760)
+    assert (units["Dam"].inflow_mw.mean(), units["Dam"].storage.hours) == approx((10 * 0.9, 0.9))
     ties = [(u.area, u.capacity_mw, u.reverse_mw, u.forced_outage_rate) for u in units.values() if u.is_tie]
     assert ties == [("A", 350, 350, 0), ("B", 100, 50, 0.02)]
     assert len(units) == 10
@@ -326,6 +328,22 @@ def test_an_export_on_a_full_disk_leaves_nothing(pypsa, tmp_path, monkeypatch, o
     with pytest.raises(scenarios.InputError, match="No space left"):
         scenarios.export_network(day_case(tmp_path, [{}]), out=tmp_path / out)
     assert not (tmp_path / "new").exists()
+
+
+def test_a_workbook_that_fails_half_written_is_closed_quietly(pypsa, tmp_path, monkeypatch):
+    close, stray = zipfile.ZipFile.close, []
+
+    def close_on_a_full_disk(self):
+        close(self)
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    case = day_case(tmp_path, [{}])
+    monkeypatch.setattr(zipfile.ZipFile, "close", close_on_a_full_disk)
+    monkeypatch.setattr(sys, "unraisablehook", stray.append)
+    with pytest.raises(scenarios.InputError, match="No space left"):
+        scenarios.export_network(case, out=tmp_path / "n.xlsx")
+    gc.collect()
+    assert stray == []
 
 
 def test_weather_years_are_weighted_to_one(pypsa, tmp_path):

@@ -92,6 +92,49 @@ def random_network(pypsa, seed):
     return n
 
 
+def random_river(pypsa, seed):
+    """Three days at one bus, with a reservoir in each form that PyPSA can give one."""
+    rng = np.random.default_rng(seed)
+    n = pypsa.Network(snapshots=pd.date_range("2030-01-01", periods=72, freq="h"))
+    n.add("Bus", "A")
+    n.add("Load", "A", bus="A", p_set=(rng.uniform(40, 160, 72) + rng.uniform(0, 60, 3).repeat(24)).round())
+    n.add("Generator", ["base", "middle", "peak"], bus="A", p_nom=[70, 40, 30], marginal_cost=[10, 60, 200])
+    n.add("Generator", "shed", bus="A", carrier="load", p_nom=1e4, marginal_cost=3000)
+
+    def flood():
+        return rng.uniform(0, 1, 6).repeat(12).round(2) ** 3
+
+    for name, hours, pumping, flow in (
+        ("dam", 9, 0, 60),
+        ("pumped", 6, 0.6, 9),
+        ("weir", 0, 1, 30),
+        ("cells", 3, 0.4, 0),
+    ):
+        own = dict(
+            zip(
+                ["efficiency_store", "efficiency_dispatch", "p_max_pu"],
+                rng.choice([0.8, 0.9, 1], 3),
+                strict=True,
+            )
+        )
+        own |= {
+            "max_hours": hours,
+            "p_min_pu": -pumping,
+            "inflow": flow * flood(),
+            "marginal_cost": rng.integers(3),
+        }
+        n.add("StorageUnit", name, bus="A", p_nom=20, cyclic_state_of_charge=True, **own)
+    for name, pump_mw, flow in (("lake", 0, 50), ("tarn", 7, 8), ("tank", 7, 0)):
+        n.add("Bus", name, carrier="water")
+        n.add("Store", name, bus=name, e_nom=rng.integers(40, 150), e_min_pu=0.1, e_cyclic=True)
+        n.add("Link", f"{name} out", bus0=name, bus1="A", p_nom=15, efficiency=0.9, marginal_cost=2)
+        if pump_mw:
+            n.add("Link", f"{name} in", bus0="A", bus1=name, p_nom=pump_mw, efficiency=0.85)
+        if flow:
+            n.add("Generator", f"{name} rain", bus=name, p_nom=flow, p_max_pu=flood())
+    return n
+
+
 def _add_station(n, bus, rng, counts_in_air):
     efficiency, own = rng.choice([0.4, 0.5]), {"p_nom": 100, "marginal_cost": rng.integers(0, 4)}
     outputs = [(bus, efficiency), *[("air", 0.2)] * counts_in_air]
