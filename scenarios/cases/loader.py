@@ -33,6 +33,7 @@ from scenarios.errors import Findings, InputError, grouped
 from scenarios.reading.clock import Clock, Series
 from scenarios.reading.columns import Header
 from scenarios.reading.files import Files
+from scenarios.reading.periods import years_of_series
 
 MAPPING = Path("case")  # stands for the file of a case that has none
 _UNITS = TableKind("units", UnitRow, limits.UNIT_ROWS)
@@ -269,4 +270,7 @@ def _inputs(keys: CaseKeys, parts: _Parts) -> dict[str, Any]:
     if parts.areas:
         inputs["areas"] = as_given(area for _, area in parts.areas)
         inputs["ties"] = as_given(tie for _, tie in parts.ties)
+    load = parts.load.series
+    if load and len(load.year_hours) > 1 and any(row.inflow_mw is not None for _, row in parts.rows):
+        inputs["weather_years"] = [*map(str, load.weather_years or years_of_series(load) or ())]
     return inputs

@@ -16,7 +16,7 @@ from scenarios.outputs.results.plan import Plan
 from scenarios.outputs.words.formats import beside_limit
 from scenarios.outputs.words.terms import TERMS
 from tests.support.cases import CANDIDATE, EVENING, ROOT, UNIT, write_case, write_series
-from tests.support.stories import SURE, margin_study, swap_case, tied_case
+from tests.support.stories import SURE, dry_year, margin_study, swap_case, tied_case
 
 
 @pytest.fixture(scope="module")
@@ -99,6 +99,7 @@ def test_planning_again_is_told_with_its_range(swap):
 def test_estimates_are_labelled_and_rounded(swap):
     row = {"year": 2029, "binds": "areas.A.b.lole_hours; max_capital", "build_limits": "max_units = 2 of New"}
     row |= {"firm_cost_per_kw_year": 83.39, "implied_value_of_lost_load": 29458.0}
+    row["build_limits_in_words"] = "at most 2 x New"
     data = swap.data | {"tables": {"binding": [row | {"carbon_shadow_price_per_t": None}]}}
     why = said(data, "why")
     assert "the limit on shortfall hours in A.b in 2029; the capital budget in 2029" in why
@@ -239,3 +240,22 @@ def test_the_terminal_fits_80_columns_and_breaks_no_figure(swap, tied, capsys, m
 def test_the_glossary_has_every_term_of_the_report():
     glossary = (ROOT / "docs/glossary.md").read_text(encoding="utf-8")
     assert [term.name for term in TERMS if f"| {term.name} |" not in glossary] == []
+
+
+def test_the_reservoirs_levels_through_a_dry_year(tmp_path):
+    output = dry_year()
+    (section,) = [each for each in paper_of(output.data).sections if each.key == "reservoirs"]
+    said = " ".join(section.sentences)
+    assert "up to 10 GWh, and the mean inflow is 25 MW. The driest is weather year 1952, with 60%" in said
+    assert "falls to 10%, about day 220 of weather year 1952" in said
+    by_year, by_dam = (view.cells for view in section.tables)
+    assert by_year == [["1951", "35", "140.0%", "90.0%", "100.0%"], ["1952", "15", "60.0%", "10.0%", "70.0%"]]
+    assert (by_dam[0], by_dam[2]) == (["Lake", "8", "20", "0.0%", "62.5%"], ["Weir", "0", "1", "", ""])
+    drawn = output.figures["reservoir_levels"].data[0]
+    assert (drawn.x[8], drawn.y[8]) == approx((1952.6, 10))
+    output.save(tmp_path)
+    book = openpyxl.load_workbook(tmp_path / "result.xlsx")
+    assert [cell.value for cell in book["Water by weather year"][3]] == approx(["1952", 15, 0.6, 0.1, 0.7])
+    assert [cell.value for cell in book["reservoir_levels"][10]] == [2027, "Lake", "1952", 220, 10, 0, 8000]
+    del output["timing"]["reservoirs"]  # as an earlier release wrote it
+    assert "reservoir_levels" not in scenarios.Output(output.data).figures

@@ -7,7 +7,7 @@ import pytest
 
 import scenarios
 from tests.support.cases import CANDIDATE, ROOT, write_case
-from tests.support.stories import NAMES, awkward_case, margin_study, tied_case
+from tests.support.stories import NAMES, awkward_case, dry_year, margin_study, tied_case
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 # What reaches past the page's edge, or has to be scrolled sideways.
@@ -55,12 +55,24 @@ def long_difference(folder):
     return scenarios.diff(scenarios.assess(case), scenarios.assess(case, plan))
 
 
+def awkward_reservoirs(_):
+    return dry_year(NAMES[1])
+
+
 def stored_forecast(_):
     return scenarios.load_result(ROOT / "tests/stored/forecast-1")
 
 
 @pytest.mark.parametrize(
-    "make", [awkward_comparison, awkward_areas, awkward_stress_test, long_difference, stored_forecast]
+    "make",
+    [
+        awkward_comparison,
+        awkward_areas,
+        awkward_stress_test,
+        awkward_reservoirs,
+        long_difference,
+        stored_forecast,
+    ],
 )
 def test_a_report_draws_offline_and_fits_every_width(browser, tmp_path, make):
     output, page, faults, requests = make(tmp_path), browser.new_page(offline=True), [], []

@@ -1,5 +1,8 @@
 """Tiny cases whose reports can be worked out by hand."""
 
+import pandas as pd
+
+import scenarios
 from tests.support.cases import CANDIDATE, FLAT, UNIT, write_case, write_series
 
 NAMES = ["=1+1", "</script><b>", "[red]", "../x", "'@quoted", '<img src="x" onerror="alert(1)">']
@@ -37,6 +40,22 @@ def margin_study(folder, lines):
     write_case(folder, units=[UNIT | SURE], candidates=[CANDIDATE | SURE | {"max_units": 2}], **keys)
     (folder / "study.toml").write_text(f'case = "."\n{lines}\n')
     return folder
+
+
+def dry_year(name="Lake"):
+    """A result with levels set by hand: a wet and a dry year of 365 days, in steps of 73."""
+    flow = pd.DataFrame({"month": range(1, 13), "1951": 30, "1952": 10})
+    dam = UNIT | {"name": name, "storage_mwh": 8000, "inflow_mw": flow}
+    case = {"horizon": {"first_year": 2027, "last_year": 2027}, "load": [15] * 8760, "units": [dam]}
+    data = scenarios.assess(case).data
+    steps = {"step_days": 73, "year_days": [365, 365]}
+    lake = {"name": name, "storage_mwh": 8000, "inflow_mw": [30] * 5 + [10] * 5}
+    lake |= {"scheduled_mwh": [8000] * 7 + [4000, 0, 2000], "kept_mwh": [8000] * 9 + [5000]}
+    pond = {"name": "Pond", "storage_mwh": 2000, "inflow_mw": [4] * 10}
+    pond |= {"scheduled_mwh": [1000] * 10, "kept_mwh": [2000] * 10}
+    weir = {"name": "Weir", "storage_mwh": 0, "inflow_mw": [1] * 10, "scheduled_mwh": [], "kept_mwh": []}
+    data["timing"]["reservoirs"] = [row | steps for row in (weir, pond, lake)]
+    return scenarios.Output(data)
 
 
 def tied_case(folder, north="North", south="South"):

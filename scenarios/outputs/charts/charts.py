@@ -5,6 +5,7 @@ from scenarios.outputs.charts.differences import difference_charts
 from scenarios.outputs.charts.fleet import fleet_charts
 from scenarios.outputs.charts.forecasts import forecast_charts
 from scenarios.outputs.charts.plans import plan_charts
+from scenarios.outputs.charts.reservoirs import reservoir_charts
 from scenarios.outputs.charts.studies import study_charts
 from scenarios.outputs.charts.timing import timing_charts
 from scenarios.outputs.results.document import Document
@@ -19,4 +20,5 @@ def charts_of(data: Document) -> list[Chart | Grid]:
     if data["kind"] == "diff":
         return list(difference_charts(data))
     plan = Plan(data)
-    return [*fleet_charts(plan), *plan_charts(plan), *timing_charts(plan)] if plan.years else []
+    makers = (fleet_charts, plan_charts, timing_charts, reservoir_charts) if plan.years else ()
+    return [chart for make in makers for chart in make(plan)]

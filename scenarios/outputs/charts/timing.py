@@ -27,20 +27,21 @@ def timing_charts(plan: Plan) -> Iterator[Chart | Grid]:
         title = "Chance of a shortfall in each hour of the riskiest week"
         yield Chart("week_risk", "timing", title, "%", chance, _DAYS, "linear")
     title = f"The riskiest week of {year}, hour by hour"
-    yield Chart("riskiest_week", "timing", title, "MW", _week(week, x), _DAYS, "linear", wide=True)
+    yield Chart("riskiest_week", "timing", title, "MW", _week(plan, week, x), _DAYS, "linear", wide=True)
     if any(week["stored_mwh"]):
         stored = [Series("Energy in store", x, week["stored_mwh"], GREEN, "area")]
-        title = "Energy in the stores through that week"
+        title = f"Energy in the {plan.stores_noun} through that week"
         yield Chart("week_stores", "timing", title, "MWh", stored, _DAYS, "linear", wide=True)
 
 
-def _week(week: Document, x: list[float]) -> list[Series]:
+def _week(plan: Plan, week: Document, x: list[float]) -> list[Series]:
     has_profiles, stores = week["net_load_mw"] != week["load_mw"], week["store_mw"]
     series = [Series("Load", x, week["load_mw"], GREY if has_profiles else BLUE, width=1.5)]
     if has_profiles:
         series.append(Series("Net load, after wind and solar", x, week["net_load_mw"], BLUE, width=1.5))
     if any(stores):
-        series.append(Series("Stores' output (below 0: charging)", x, stores, GREEN, "area"))
+        name = f"Output of {plan.stores_noun} (below 0: charging)"
+        series.append(Series(name, x, stores, GREEN, "area"))
     ends = [x[0], x[-1]]
     return [
         *series,

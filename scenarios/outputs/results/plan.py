@@ -116,6 +116,12 @@ class Plan:
         credited = (rows[name] for name in serving if rows[name].get("firm_share") is None)
         return any(row.get(key) for row in credited for key in ("profile", "storage_hours", "inflow_mw"))
 
+    @property
+    def stores_noun(self) -> str:
+        """What the riskiest week's stored energy is in."""
+        rows = (self.existing | self.candidates).values()
+        return "stores and dams" if any(row.get("inflow_mw") is not None for row in rows) else "stores"
+
     def worst_year(self, index: str, area: str = "") -> Document:
         """That which is nearest its limit, or furthest over it; without a limit, the riskiest."""
         limits = self.limits(index, area)

@@ -7,6 +7,7 @@ from typing import Any
 
 from planner import AreaResult, TieResult, YearResult
 from scenarios.outputs.results.document import Document, main_result
+from scenarios.outputs.results.reservoirs import Reservoirs
 from scenarios.outputs.results.rows import Row, comparison, flat
 from scenarios.outputs.results.steps import ladders
 from scenarios.outputs.results.stress import contenders
@@ -128,6 +129,8 @@ def _result_tables(data: Document) -> dict[str, Table]:
         for number, week in enumerate(weeks, start=1)
     ]
     extras = result["tables"] | {"maintenance": schedule, "iterations": result["history"]}
+    if water := Reservoirs.of(data):
+        extras["reservoir_levels"] = [{"year": result["timing_year"]} | row for row in water.table()]
     tables |= {name: Table.of(rows) for name, rows in (extras | _timing(result)).items() if rows}
     return tables | _by_area(data, [], lambda: [({}, result)])
 

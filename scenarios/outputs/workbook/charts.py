@@ -24,7 +24,7 @@ class ChartMaker:
         x = sorted({value for each in series for value in each.x})
         title, top = f"{chart.title} ({chart.unit})", self.next_row
         labels = [chart.categories[place] for place in x] if chart.categories else x
-        columns = [[dict(zip(each.x, each.y, strict=True)).get(value) for value in x] for each in series]
+        columns = [[*map(dict(zip(each.x, each.y, strict=True)).get, x)] for each in series]
         self._write(
             [[title], [chart.x_title, *(each.name for each in series)], *zip(labels, *columns, strict=True)]
         )

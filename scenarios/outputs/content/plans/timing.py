@@ -14,7 +14,7 @@ _MOST_OF_IT = 0.8
 
 def when_risk_falls(plan: Plan) -> Section:
     timing = plan.result.get("timing")
-    sentences = [*_months_and_hours(plan, timing), *_week(timing["riskiest_week"])] if timing else []
+    sentences = [*_months_and_hours(plan, timing), *_week(plan, timing["riskiest_week"])] if timing else []
     if timing and plan.has_areas:
         sentences.append(
             "The week's MW are for all areas as one. Only its chance of a shortfall allows for the ties."
@@ -57,15 +57,17 @@ def _shortest_run(by_hour: list[float]) -> tuple[int, int, float]:
     return 0, 24, sum(by_hour)
 
 
-def _week(week: Document) -> Iterator[str]:
+def _week(plan: Plan, week: Document) -> Iterator[str]:
     year = f"weather year {week['weather_year'] + 1}" if week["weather_year"] else "the load's year"
+    if names := plan.inputs.get("weather_years"):
+        year = f"weather year {names[week['weather_year']]}"
     text = f"The riskiest week is in {MONTHS[week['month'] - 1]}, from day {week['first_day'] + 1} of {year}."
     if abs(off := week["load_factor"] - 1) > 1e-9:
         side = "above" if off > 0 else "below"
         text += f" It is drawn with load {percent(abs(off))} {side} the forecast, the step with most risk."
     yield text
     usual = span([megawatts(min(week["available_mw"])), megawatts(max(week["available_mw"]))])
-    helped = ", with the stores run as drawn" * any(week["store_mw"])
+    helped = f", with the {plan.stores_noun} run as drawn" * any(week["store_mw"])
     yield (
         f"To get through it, {megawatts(week['needed_mw'])} of dispatchable plant must be working{helped}. "
         f"After average outages there is {usual}."
