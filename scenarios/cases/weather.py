@@ -85,7 +85,7 @@ class Weather:
     def _rows_by_calendar(self, source: Periods) -> tuple[Ints, str]:
         """The source's step for each day of the load, and how it was found."""
         own, wanted, steps = source.years, years_of_series(self.load), source.steps
-        how = "by date"
+        how = "by date" if self.hours is None else "by weather year and date"
         if not (wanted and steps.has_year and set(wanted) & set(own)):
             wanted = np.resize(own, len(self.load.year_hours)).tolist()
             how = "by its place in the year" + ", from 1 January" * (not steps.has_date)

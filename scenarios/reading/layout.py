@@ -16,7 +16,7 @@ ACROSS = (24, 48, 96)
 
 def year_in(label: str) -> int | None:
     """The year of a label such as 1982, CY1982 or load_1982."""
-    match = re.fullmatch(r"\D*(19[5-9]\d|20\d\d)(?:[.,]0+)?\D*", label)
+    match = re.fullmatch(r"\D*(19\d\d|20\d\d)(?:[.,]0+)?\D*", label)
     return int(match[1]) if match else None
 
 

@@ -79,16 +79,16 @@ def test_water_needs_its_worth_in_power(tmp_path):
 
 @pytest.mark.parametrize("are_side_by_side", [False, True])
 def test_a_longer_inflow_sets_the_weather_years(are_side_by_side):
-    flow = pd.Series(np.repeat([30.0, 10, 50], 12), pd.period_range("1951-01", periods=36, freq="M"))
+    flow = pd.Series(np.repeat([30.0, 10, 50], 12), pd.period_range("1931-01", periods=36, freq="M"))
     if are_side_by_side:
-        flow = pd.DataFrame({"month": range(1, 13), "1951": 30, "1952": 10, "1953": 50})
+        flow = pd.DataFrame({"month": range(1, 13), "1931": 30, "1932": 10, "1933": 50})
     sun = {"name": "pv", "capacity_mw": 10, "profile": pd.Series(BY_DAY / 365, YEAR)}
     case = case_of(LOAD, [sun], inflow_mw=flow)
     assert case.problem.years[0].load.year_hours == (8760,) * 3
     assert (inflow_of(case) == np.repeat([30, 10, 50], 8760)).all()
     assert (load_of(case) == np.tile(LOAD, 3)).all()
     assert np.allclose(case.problem.units[2].profile, np.tile(BY_DAY / 365, 3))
-    assert "its 3 years, 1951 to 1953, are the weather years" in " ".join(case.notes)
+    assert "its 3 years, 1931 to 1933, are the weather years" in " ".join(case.notes)
     (row,) = case_overview(case)["reservoirs"]
     assert (row["storage_mwh"], row["mean_inflow_mw"], row["driest_year_mw"]) == (5000, 30, 10)
 
