@@ -37,6 +37,7 @@ PLANNED = [
     ),
     ("Keep a firm margin", "firm_mw", [115, 135, 145]),
 ]
+DROUGHT = "Plan for a drought"
 CONTRACTS, HELD = "Offer demand response or an import contract", "Hold some choices, and optimise the rest"
 
 
@@ -55,12 +56,30 @@ def case_with(folder, snippet=""):
 
 
 def test_every_entry_is_tested():
-    assert list(ENTRIES) == [*(entry for entry, _, _ in PLANNED), CONTRACTS, HELD]
+    assert list(ENTRIES) == [*(entry for entry, _, _ in PLANNED), DROUGHT, CONTRACTS, HELD]
 
 
 @pytest.mark.parametrize(("entry", "figure", "right"), PLANNED, ids=[entry for entry, _, _ in PLANNED])
 def test_planned(tmp_path, entry, figure, right):
     assert [year[figure] for year in scenarios.plan(case_with(tmp_path, ENTRIES[entry]))["years"]] == right
+
+
+def test_a_drought_calls_for_plant_that_usual_years_do_not(tmp_path):
+    """In 2029 the dam must give 20 MW. A year of 10 MW leaves it 87,600 MWh short, and it holds 30,000."""
+    for second_year_mw, engines in ((30, 0), (10, 1)):
+        write_series(tmp_path / "inflow.csv", [30] * 12 + [second_year_mw] * 12, "inflow_mw")
+        years = scenarios.plan(case_with(tmp_path, ENTRIES[DROUGHT]))["years"]
+        assert [year["additions"].get("Engine", 0) for year in years] == [0, 0, engines]
+
+
+def test_the_bundled_drought_needs_gas_and_its_usual_years_do_not():
+    """By the mass curve, with every unit at its mean, 2030 needs over 100 MW more all through the drought."""
+    whole = scenarios.plan("drought")
+    usual = scenarios.plan(scenarios.load_case("drought", {"profiles.river.years": [2001, 2002, 2003]}))
+    gas_mw = [plan["years"][-1]["capacity_mw"].get("Combined cycle", 0) for plan in (whole, usual)]
+    assert (gas_mw[0] > 100, gas_mw[1]) == (True, 0)
+    levels = whole.tables["reservoir_levels"].query("reservoir == 'Lake'")
+    assert levels.groupby("weather_year").kept_mwh.min().idxmin() in ("2005", "2006")
 
 
 def test_contracts_cost_their_fees(tmp_path):

@@ -32,6 +32,11 @@ def exported(pypsa, case, folder):
     return pypsa.Network(done.path), " ".join(done.notes)
 
 
+def cost_of(case):
+    (year,) = scenarios.assess(case)["years"]
+    return year["production_cost"] + year["outage_cost"]
+
+
 def two_days(*units, **keys):
     """Gas, at 100 a MWh, serves a day of 1 MW and then one of 50 MW."""
     gas = SOUND | {"name": "Gas", "variable_cost_per_mwh": 100}
@@ -40,11 +45,12 @@ def two_days(*units, **keys):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_random_reservoirs_cost_the_same_after_an_import_and_an_export(pypsa, tmp_path, seed):
+def test_random_reservoirs_cost_the_same_in_pypsa_as_a_case_and_exported_again(pypsa, tmp_path, seed):
     network = random_river(pypsa, seed)
     case, warnings = imported(network, tmp_path)
     right = least_cost(network)
     assert (least_cost(exported(pypsa, case, tmp_path)[0]), warnings) == (approx(right), [])
+    assert cost_of(case) == approx(right, rel=2e-3)
 
 
 def test_a_small_dam_does_not_hold_a_year(pypsa, tmp_path):
@@ -69,12 +75,13 @@ def test_a_small_dam_does_not_hold_a_year(pypsa, tmp_path):
     case, warnings = imported(n, tmp_path)
     dam = case.problem.units[1]
     assert (dam.storage.hours, (dam.inflow_mw == inflow).all(), warnings) == (24, True, [])
+    assert scenarios.assess(case)["years"][0]["eens_mwh"] == approx(20 * 4368 - 1200, rel=1e-3)
 
 
 def test_a_daily_limit_is_not_carried_over_and_is_read_back(pypsa, tmp_path):
     network, _ = exported(pypsa, two_days(RESPONSE), tmp_path)
     case, warnings = imported(network, tmp_path)
-    assert least_cost(network) == approx((24 + 60) * 10 + (1200 - 60) * 100)
+    assert [least_cost(network), cost_of(case)] == approx([(24 + 60) * 10 + (1200 - 60) * 100] * 2)
     unit = case.problem.units[1]
     assert (unit.daily_energy_limit_mwh, unit.capacity_mw, unit.storage, warnings) == (60, 20, None, [])
 
