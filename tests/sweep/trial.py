@@ -1,0 +1,154 @@
+"""One case under test: what the product says of it, and how a check is declared and run.
+
+A check yields a line for each thing that is wrong, which begins with its kind and a colon.
+"""
+
+import random
+import signal
+import traceback
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import firmplan
+from tests.sweep import plans
+from tests.sweep.files import as_input
+from tests.sweep.system import System
+
+CHECKS = {}
+TIME_LIMIT = 40  # seconds for `plan`, which needs under one once its loops are compiled
+PATIENCE = 2 * TIME_LIMIT  # after which a check is taken never to end
+
+ROUNDING = 1e-6  # for what is exact; it is also the gap that counts as optimal
+SCHEDULE = 2e-3  # of a cost: the manual gives a schedule 0.1%, and a cap's search or a second schedule as much again
+ERRORS = 5  # standard errors; with 32 shifts, chance alone passes this once in 50,000 figures
+RISKS = ("lole_days", "lole_hours", "eens_mwh")
+
+
+class NotApplicableError(Exception):
+    pass
+
+
+class NeverEndsError(BaseException):
+    """Not an Exception, so that the product cannot catch it."""
+
+
+def check(share=1):
+    """Declare a check, which a sweep makes on this share of its cases."""
+
+    def register(function):
+        CHECKS[function.__name__] = (function, share)
+        return function
+
+    return register
+
+
+def only_if(condition):
+    if not condition:
+        raise NotApplicableError
+
+
+def differs(kind, found, right, tolerance, where=""):
+    if found is None or not abs(found - right) <= tolerance:
+        yield f"{kind}: {found if found is None else f'{found:.8g}'}, not {right:.8g} {where}"
+
+
+def above(kind, found, most, tolerance, where=""):
+    if not found <= most + tolerance:
+        yield f"{kind}: {found:.8g} is above {most:.8g} {where}"
+
+
+def sampling_error(figures, index):
+    errors = figures["standard_errors"]
+    if index == "eens_mwh" and index not in errors:
+        return errors.get("eens_share", 0) * figures["demand_mwh"]
+    return errors.get(index, 0)
+
+
+def running_cost(year):
+    return year["production_cost"] + year["outage_cost"]
+
+
+def cost_scale(year):
+    """What a tolerance on cost is a share of. Paid units can bring the cost itself to 0, so it is 10 a MWh at least."""
+    return max(abs(running_cost(year)), 10 * year["demand_mwh"])
+
+
+def assess(case, plan):
+    return firmplan.assess(as_input(case), plan).data
+
+
+@dataclass
+class Trial:
+    seed: int
+    case: dict
+    measures: list = field(default_factory=list)  # (name, value) of what is reported without being a fault
+
+    def dice(self, purpose):
+        return random.Random(f"{self.seed} {purpose}")
+
+    @cached_property
+    def loaded(self):
+        return firmplan.load_case(as_input(self.case))
+
+    @cached_property
+    def plan(self):
+        """The plan that the oracles and laws look at. A row's part in it stays as other rows are dropped."""
+
+        def luck(plan):
+            return sum(self.dice((year, *line)).uniform(-1, 1) for year in plan for line in plan[year].items())
+
+        return max(plans.all_plans(self.case), key=luck)
+
+    @cached_property
+    def result(self):
+        return firmplan.assess(self.loaded, self.plan).data
+
+    @cached_property
+    def years(self):
+        """Each year of that result, beside the system that the case says it has."""
+        return [(year, self.system(self.plan, year)) for year in self.result["years"]]
+
+    def system(self, plan, year):
+        counts = plans.counts_in(self.case, plan, year["year"])
+        return System(self.case, year["year"], counts, year["maintenance_start_weeks"])
+
+    def run(self, name):
+        """The check's findings, the first of each kind; None if it does not apply."""
+        found = {}
+        try:
+            with patience():
+                for line in CHECKS[name][0](self):
+                    found.setdefault(kind_of(line), line.strip())
+        except NotApplicableError:
+            return list(found.values()) or None
+        except NeverEndsError:
+            return [f"never ends: no answer in {PATIENCE} s"]
+        except firmplan.InputError as error:
+            return [f"refused: {error}"]
+        except Exception as error:
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            return [f"{type(error).__name__} in {Path(place.filename).name}: line {place.lineno}, {error}"]
+        return list(found.values())
+
+
+def kind_of(finding):
+    return finding.partition(":")[0]
+
+
+@contextmanager
+def patience():
+    def give_up(*_):
+        raise NeverEndsError
+
+    if not hasattr(signal, "SIGALRM"):
+        yield
+        return
+    before = signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(PATIENCE)
+    try:
+        yield
+    finally:
+        signal.alarm(0)
+        signal.signal(signal.SIGALRM, before)
