@@ -5,22 +5,10 @@ from collections import Counter
 import numpy as np
 
 from tests.sweep import plans
+from tests.sweep import tolerances as tol
 from tests.sweep.draft import is_thermal
 from tests.sweep.system import criteria_in
-from tests.sweep.trial import (
-    ROUNDING,
-    SCHEDULE,
-    above,
-    check,
-    cost_scale,
-    differs,
-    only_if,
-    running_cost,
-    sampling_error,
-)
-
-BALANCE = 1e-5  # of the demand: energies are bookkeeping, whatever the model
-OVERDRAW = 1e-3  # of the demand: by how much an iterated schedule may pass a limit
+from tests.sweep.trial import above, check, cost_scale, differs, only_if, running_cost, sampling_error
 
 
 @check()
@@ -39,9 +27,9 @@ def money_adds_up(trial):
         right["capital_spent"] = plans.capital_spent(trial.case, trial.plan, system.year)
         right["carbon_cost"] = system.carbon_price * year["emissions_t"]
         for key, value in right.items():
-            yield from differs(key, year[key], value, ROUNDING * max(1, abs(value)), f"in {system.year}")
+            yield from differs(key, year[key], value, tol.ROUNDING * max(1, abs(value)), f"in {system.year}")
     total = plans.total_cost(trial.case, trial.plan, [running_cost(year) for year, _ in trial.years])
-    yield from differs("total_cost", trial.result["total_cost"], total, ROUNDING * abs(total))
+    yield from differs("total_cost", trial.result["total_cost"], total, tol.ROUNDING * abs(total))
 
 
 @check()
@@ -49,13 +37,18 @@ def energy_balances(trial):
     for year, system in trial.years:
         demand, where = year["demand_mwh"], f"in {system.year}"
         if system.is_known:
-            yield from differs("demand", demand, system.demand_mwh, BALANCE * demand, where)
+            yield from differs("demand", demand, system.demand_mwh, tol.BALANCE * demand, where)
         supplied = sum(year["energy_mwh"].values()) + year["eens_mwh"]
-        yield from differs("energies and EENS", supplied, demand, BALANCE * demand, where)
+        yield from differs("energies and EENS", supplied, demand, tol.BALANCE * demand, where)
         for a, name in enumerate(system.areas if len(system.areas) > 1 else []):
-            area, made = year["areas"][name], sum(year["energy_mwh"][row.name] for row in system.rows if row.area == a)
+            area, made = (
+                year["areas"][name],
+                sum(year["energy_mwh"][row.name] for row in system.rows if row.area == a),
+            )
             supplied = made + area["net_import_mwh"] + area["eens_mwh"]
-            yield from differs("an area's energies", supplied, area["demand_mwh"], BALANCE * demand, f"in {name} {where}")
+            yield from differs(
+                "an area's energies", supplied, area["demand_mwh"], tol.BALANCE * demand, f"in {name} {where}"
+            )
 
 
 def most_energy(row, system):
@@ -67,7 +60,9 @@ def most_energy(row, system):
     if row.is_store:
         most["charging"] = 0
     elif row.inflow is not None:
-        usable = row.count * row.inflow if row.storage_mwh else np.minimum(row.count * row.inflow, mw.sum(axis=0))
+        usable = (
+            row.count * row.inflow if row.storage_mwh else np.minimum(row.count * row.inflow, mw.sum(axis=0))
+        )
         most["inflow"] = usable.sum() / years
     return most
 
@@ -75,23 +70,29 @@ def most_energy(row, system):
 @check()
 def no_row_makes_more_than_it_can(trial):
     for year, system in trial.years:
-        slack, made = OVERDRAW * year["demand_mwh"], dict(year["energy_mwh"])
+        slack, made = tol.OVERDRAW * year["demand_mwh"], dict(year["energy_mwh"])
         for row in system.rows if system.is_on_its_grid else []:
             mwh, where = made[row.name], f"for {row.name} in {system.year}"
             for limit, most in most_energy(row, system).items():
                 yield from above(f"more than its {limit}", mwh, most, slack, where)
-            yield from above("takes what it cannot charge", -mwh, row.count * row.charge_mw * system.hours, slack, where)
+            yield from above(
+                "takes what it cannot charge", -mwh, row.count * row.charge_mw * system.hours, slack, where
+            )
         for name in made.keys() - {row.name for row in system.rows}:
-            yield from differs("energy while out of service", made[name], 0, 0, f"for {name} in {system.year}")
+            yield from differs(
+                "energy while out of service", made[name], 0, 0, f"for {name} in {system.year}"
+            )
         for tie in system.ties:
             for key, mw in (("flow_mwh", tie.mw), ("reverse_flow_mwh", tie.reverse_mw)):
                 most = tie.mean_mw.sum() * mw / tie.mw / system.weather_years
-                yield from above("more than a tie carries", year["ties"][tie.name][key], most, slack, f"on {tie.name}")
+                yield from above(
+                    "more than a tie carries", year["ties"][tie.name][key], most, slack, f"on {tie.name}"
+                )
 
 
 @check()
 def cost_and_emissions_follow_the_energies(trial):
-    """Where nothing can fail. The schedule may serve what the rule for risk loses, at up to twice the dearest cost."""
+    """Where nothing fails. A schedule may serve what the rule for risk loses, at twice the dearest cost."""
     sure = [(year, system) for year, system in trial.years if not system.can_fail and system.is_on_its_grid]
     only_if(sure)
     for year, system in sure:
@@ -107,8 +108,10 @@ def cost_and_emissions_follow_the_energies(trial):
             tonnes += row.emission * mwh
         apart = 0
         if system.stored:
-            apart = 2 * max(0, year["eens_mwh"] - year["outage_cost"] / max(system.stated_value, system.dearest, 1))
-        share, cost = SCHEDULE if system.stored or system.ties else ROUNDING, year["production_cost"]
+            apart = 2 * max(
+                0, year["eens_mwh"] - year["outage_cost"] / max(system.stated_value, system.dearest, 1)
+            )
+        share, cost = tol.SCHEDULE if system.stored or system.ties else tol.ROUNDING, year["production_cost"]
         slack = share * cost_scale(year) + apart * system.dearest
         yield from differs("production cost", cost, np.clip(cost, least, most), slack, f"in {system.year}")
         slack = share * year["demand_mwh"] + apart  # no row emits over 1 t a MWh
@@ -122,7 +125,9 @@ def excesses(figures, limits, rows):
         by_fuel[row.keys.get("fuel")] += row.count * row.mw
     margin = by_fuel.total() / figures["peak_mw"] - 1
     value = figures | {"reserve_margin": margin}
-    value |= {index: figures[index] + 2 * sampling_error(figures, index) for index in ("lole_days", "lole_hours")}
+    value |= {
+        index: figures[index] + 2 * sampling_error(figures, index) for index in ("lole_days", "lole_hours")
+    }
     value["eens_share"] = (figures["eens_mwh"] + 2 * sampling_error(figures, "eens_mwh")) / demand
     for key, limit in limits.items():
         if key == "capacity_share":
@@ -132,7 +137,7 @@ def excesses(figures, limits, rows):
         elif key.startswith("min_"):
             yield key, limit - value[key.removeprefix("min_")]
         elif key not in plans.BUDGETS:
-            yield key, (value[key.removeprefix("max_")] - limit) / max(abs(limit), ROUNDING)
+            yield key, (value[key.removeprefix("max_")] - limit) / max(abs(limit), tol.ROUNDING)
 
 
 def failed_criteria(year):
@@ -146,12 +151,30 @@ def criteria_are_judged_by_the_figures(trial):
         passed = dict(excesses(year, system.criteria, system.rows))
         for a, area in enumerate(trial.case.get("areas", [])):
             if limits := criteria_in(area, trial.case, system.year):
-                found = excesses(year["areas"][area["name"]], limits, [row for row in system.rows if row.area == a])
+                found = excesses(
+                    year["areas"][area["name"]], limits, [row for row in system.rows if row.area == a]
+                )
                 passed |= {f"areas.{area['name']}.{key}": excess for key, excess in found}
+        failed = failed_criteria(year)
         for key, excess in passed.items():
-            is_said_to_fail = any(name.startswith(key) for name in failed_criteria(year))
-            if excess <= 1e-12 if is_said_to_fail else excess > 10 * ROUNDING:
-                yield f"{key.split('.')[-1]}: {excess:.3g} past its limit in {system.year}, and {failed_criteria(year)} fail"
-        if all((is_thermal(row.keys) or "firm_share" in row.keys) and row.rating.min() == 1 for row in system.rows):
-            firm = sum(row.count * row.mw * row.keys.get("firm_share", 1) for row in system.rows)
-            yield from differs("firm_mw", year["firm_mw"], firm, ROUNDING * firm, f"in {system.year}")
+            is_said_to_fail = any(name.startswith(key) for name in failed)
+            if excess <= tol.EQUAL if is_said_to_fail else excess > tol.BALANCE:
+                yield f"{key.split('.')[-1]}: {excess:.3g} past it in {system.year}; {failed} fail"
+
+
+@check()
+def firm_capacity(trial):
+    """A row counts at its `firm_share`, or a thermal one at its rating at the peak."""
+    plain = [
+        (year, system)
+        for year, system in trial.years
+        if system.is_known and all(is_thermal(row.keys) or "firm_share" in row.keys for row in system.rows)
+    ]
+    only_if(plain)
+    for year, system in plain:
+        load = system.load_mw.sum(axis=0) if system.is_hourly else np.ones(1)
+        firm = sum(
+            (row.count * row.mw * row.keys.get("firm_share", row.rating) for row in system.rows), 0 * load
+        )
+        right = min(firm[np.isclose(load, load.max())], key=lambda mw: abs(mw - year["firm_mw"]))
+        yield from differs("firm_mw", year["firm_mw"], right, tol.ROUNDING * right, f"in {system.year}")

@@ -1,6 +1,6 @@
 """A case while it is being drawn, and the dice that draw it.
 
-A case is a mapping with the case file's keys, in which a series is an array with a row for each weather year.
+A case is a mapping with the case file's keys. A series in it is an array: weather years by hours.
 """
 
 import math
@@ -14,6 +14,16 @@ MOST_FLEETS = {1: 12, 2: 8, 3: 6}  # by the number of years; each fleet costs on
 
 def rows_of(case, tables=("units", "candidates", "ties")):
     return [row for table in tables for row in case.get(table, [])]
+
+
+def keys_of(value, path=""):
+    """The path of each key that is set to something, such as "units.count"."""
+    for item in value if isinstance(value, list) else []:
+        yield from keys_of(item, path)
+    for key, item in value.items() if isinstance(value, dict) else []:
+        if isinstance(item, np.ndarray) or item:
+            yield path + key
+            yield from keys_of(item, f"{path}{key}.")
 
 
 def is_tie(row):
@@ -58,6 +68,7 @@ class Draft(random.Random):
             **{table: {} for table in ("load", "economics", "criteria")},
             **{table: [] for table in ("units", "candidates", "areas", "ties")},
         }
+        self.features = set()
 
     @property
     def noise(self):

@@ -1,12 +1,16 @@
-"""The generator: each feature is one function that adds its keys to a draft. They run in the order written."""
+"""The generator: each feature is one function that adds its keys to a draft, in the order written."""
+
+import itertools
+import pickle
 
 import numpy as np
 
-from tests.sweep.draft import Draft, as_station, is_thermal, is_tie, stores_energy
+from tests.sweep.draft import Draft, as_station, is_thermal, is_tie, keys_of, stores_energy
 
 FEATURES = []
 COSTS = (15, 30, 30, 55, 90, 140)
 PLANT = ("units", "candidates")
+RAREST = 5000  # a mix that so many seeds in a row lack is taken to be impossible
 
 
 def feature(share, *needs):
@@ -19,13 +23,43 @@ def feature(share, *needs):
     return register
 
 
-def generate(seed):
+def drawn(seed):
     d = Draft(seed)
     for add, share, needs in FEATURES:
-        d.seed(f"{seed} {add.__name__}")  # so that a seed keeps its case when a feature that it lacks is added
+        d.seed(
+            f"{seed} {add.__name__}"
+        )  # so that a seed keeps its case when a feature that it lacks is added
         if d.chance(share) and all(getattr(d, need) for need in needs):
+            before = pickle.dumps(d.case)
             add(d)
-    return {key: value for key, value in d.case.items() if value}
+            d.features |= {add.__name__} if pickle.dumps(d.case) != before else set()
+    traits = {"weather_years": d.hourly and d.weather_years > 1, "stored_energy": d.rows(stores_energy)}
+    d.features |= {name for name, has in traits.items() if has}
+    return d
+
+
+def generate(seed):
+    return {key: value for key, value in drawn(seed).case.items() if value}
+
+
+def names_in(seed):
+    """Its features and its keys."""
+    d = drawn(seed)
+    return d.features | {key.split(".")[-1] for key in keys_of(d.case)}
+
+
+def seeds_of(number, first=0, wanted=(), without=()):
+    """The first that have all the `wanted` names and none of the others. A seed's case is always the same."""
+    found, unseen = [], {*wanted, *without}
+    for seed in itertools.count(first):
+        if len(found) == number and not unseen:
+            return found
+        if seed - max(found[-1:], default=first) > RAREST:
+            raise LookupError(f"no case has {', '.join(sorted(unseen)) or 'that mix'}")
+        names = names_in(seed) if wanted or without else set()
+        unseen -= names
+        if len(found) < number and names.issuperset(wanted) and names.isdisjoint(without):
+            found.append(seed)
 
 
 def loads(d):
@@ -165,12 +199,13 @@ def stores(d):
 
 @feature(0.4, "hourly", "can_store")
 def inflow(d):
+    if d.weather_years == 1 and not d.has_weeks:
+        d.weather_years = d.one_of(1, 2, 3)  # more than the load's, which then repeats
     for _ in range(d.one_of(1, 1, 2)):
         mw = d.one_of(10, 20, 30)
         mean = mw * d.one_of(0.05, 0.2, 0.5, 0.9)
-        wet = mean * d.blocks(d.hours, 0.2, 1.8)
-        by_hour, by_day = wet * d.blocks(3, 0, 2), (wet * d.blocks(24, 0.3, 1.7))[:, ::24]
-        row = d.row("hydro", mw, inflow_mw=d.one_of(mean, by_hour.round(3), by_day.round(3)))
+        wet = d.blocks(d.hours, 0.2, 1.8) * d.blocks(d.one_of(3, 24), 0, 2)
+        row = d.row("hydro", mw, inflow_mw=d.one_of(mean, *2 * [(mean * wet).round(3)]))
         if d.chance(0.8):
             hours = d.one_of(2, 8, 40, 500)
             row |= d.one_of({"storage_hours": hours}, {"storage_mwh": mw * hours})
@@ -198,7 +233,11 @@ def daily_limits(d):
         row = d.choice(limited)
         row["daily_energy_limit_mwh"] = row["capacity_mw"] * hours
     else:
-        d.add(d.row("import", mw, variable_cost_per_mwh=d.one_of(10, 70, 250), daily_energy_limit_mwh=mw * hours))
+        d.add(
+            d.row(
+                "import", mw, variable_cost_per_mwh=d.one_of(10, 70, 250), daily_energy_limit_mwh=mw * hours
+            )
+        )
 
 
 @feature(0.2)
@@ -254,7 +293,7 @@ def monthly_outage_rates(d):
 def maintenance(d):
     automatic = d.chance(0.4)
     d.case["maintenance"] = {"automatic": automatic}
-    for row in d.some(lambda row: "profile" not in row, ["units"]):
+    for row in d.some(lambda row: is_thermal(row) or "energy_limit_mwh" in row, ["units"]):
         weeks = [d.one_of(1, 2) for _ in range(row.get("count", 1))]
         dates = d.one_of(weeks, 1) if len(weeks) < 3 else weeks
         row |= {"maintenance_weeks": 1} | d.maybe(0.3 if automatic else 0.9, maintenance_start_week=dates)
@@ -374,7 +413,7 @@ def budgets(d):
     d.case["criteria"] |= d.one_of({"max_capital": d.yearly(15e6, 40e6)}, {"max_added_mw": d.yearly(20, 40)})
 
 
-@feature(0.12)
+@feature(0.2)
 def no_most_units(d):
     for row in d.some(tables=["candidates"])[:1]:
         del row["max_units"]

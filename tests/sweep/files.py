@@ -7,16 +7,15 @@ import numpy as np
 import pandas as pd
 
 from tests.sweep.draft import FIRST_YEAR, rows_of
-from tests.sweep.system import hours_of
 
 
 def as_input(case, keep=lambda table, name: table):
     """`keep` may store each table, and return its file's name."""
-    case, hours = copy.deepcopy(case), hours_of(case)
+    case = copy.deepcopy(case)
     start = case.get("load", {}).pop("start", "2021-01-01")
 
     def how_to_read(series, name, key):
-        times = pd.date_range(start, periods=series.shape[1], freq=f"{hours // series.shape[1]}h", name="time")
+        times = pd.date_range(start, periods=series.shape[1], freq="h", name="time")
         table = pd.DataFrame(series.T, times, [str(2001 + n) for n in range(len(series))])
         if len(series) == 1:
             return {key: keep(table.set_axis(["value"], axis=1), name)}
@@ -42,7 +41,7 @@ def toml(value):
     return "[" + ", ".join(map(toml, value)) + "]" if isinstance(value, list) else json.dumps(value)
 
 
-def write(case, folder, plan=None):
+def write(case, folder, plan):
     def keep(table, name):
         table.to_csv(folder / f"{name}.csv", index=table.index.name is not None)
         return f"{name}.csv"
@@ -57,6 +56,5 @@ def write(case, folder, plan=None):
             lines += ["", f"[{key}]" if isinstance(value, dict) else f"[[{key}]]"]
             lines += [f"{name} = {toml(item)}" for name, item in table.items()]
     (folder / "case.toml").write_text("\n".join(lines).lstrip() + "\n", encoding="utf-8")
-    if plan is not None:
-        rows = [(year, name, units) for year in plan for name, units in plan[year].items()]
-        keep(pd.DataFrame(rows, columns=["year", "candidate", "units"]), "plan")
+    rows = [(year, name, units) for year in plan for name, units in plan[year].items()]
+    keep(pd.DataFrame(rows, columns=["year", "candidate", "units"]), "plan")

@@ -5,15 +5,15 @@ import re
 
 import numpy as np
 
+import firmplan
+from tests.sweep import tolerances as tol
 from tests.sweep.draft import as_station, rows_of
+from tests.sweep.files import as_input
 from tests.sweep.system import hours_of, series_of
 from tests.sweep.trial import (
-    ERRORS,
     RISKS,
-    ROUNDING,
-    SCHEDULE,
+    TIME_LIMIT,
     above,
-    assess,
     check,
     cost_scale,
     differs,
@@ -23,9 +23,7 @@ from tests.sweep.trial import (
 )
 
 SHARE = 0.3  # of the cases, for each law
-BINS = 5e-3  # of a risk with stored energy, whose levels and bins may fall otherwise; under a tenth of a percent in MW
-RISE = 0.02  # of EENS: the manual's bound on what one more store may add beside others
-IN_MW = re.compile(r"(?<!_per)_mwh?$|^(mw|hourly|history|max_emissions_t|max_capital|capital_cost_per_unit)$")
+IN_MW = re.compile(r"(?<!_per)_mwh?$|^(mw|hourly|history|max_emissions_t|max_capital)$|cost_per_unit")
 IN_MONEY = re.compile(r"(cost|price|annuity)_per_|^(value_of_lost_load|max_capital)$")
 
 
@@ -41,22 +39,32 @@ def law(change):
 
 
 def same(trial, case, plan=None, before=None, names=None, mw=1, money=1):
-    after = assess(case, plan or trial.plan)["years"]
+    try:
+        after = trial.assess(case, plan)
+    except firmplan.InputError as error:
+        if before:  # a feature was added, and may not go with the others
+            raise
+        yield f"refused when written otherwise: {error}"
+        return
     for old, new, (_, system) in zip(before or trial.result["years"], after, trial.years, strict=True):
         where = f"in {system.year}"
-        areas = [("an area's {}", old["areas"][a], new["areas"][(names or {}).get(a, a)]) for a in old["areas"]]
+        areas = [
+            ("an area's {}", old["areas"][a], new["areas"][(names or {}).get(a, a)]) for a in old["areas"]
+        ]
         for kind, was, now in [("{}", old, new), *areas]:
             for index in RISKS:
                 unit = mw if index == "eens_mwh" else 1
                 error = np.hypot(sampling_error(was, index), sampling_error(now, index) / unit)
-                slack = (BINS if system.stored else ROUNDING) * max(was[index], 1e-3) + ERRORS * error
+                slack = (tol.BINS if system.stored else tol.ROUNDING) * max(
+                    was[index], tol.LEAST_RISK
+                ) + tol.ERRORS * error
                 yield from differs(kind.format(index), now[index] / unit, was[index], slack, where)
         error = np.hypot(sampling_error(old, "eens_mwh"), sampling_error(new, "eens_mwh") / mw)
-        slack = (SCHEDULE if system.stored or system.ties else 10 * ROUNDING) * cost_scale(old)
-        slack += ERRORS * error * max(system.stated_value, system.dearest)
+        slack = (tol.SCHEDULE if system.stored or system.ties else tol.BALANCE) * cost_scale(old)
+        slack += tol.ERRORS * error * max(system.stated_value, system.dearest)
         yield from differs("running cost", running_cost(new) / mw / money, running_cost(old), slack, where)
         for key, unit in (("investment_cost", mw * money), ("fixed_cost", mw * money), ("firm_mw", mw)):
-            yield from differs(key, new[key] / unit, old[key], BINS * old[key] + ROUNDING, where)
+            yield from differs(key, new[key] / unit, old[key], tol.BINS * old[key] + tol.ROUNDING, where)
 
 
 def at_a_stated_value(trial, case):
@@ -65,7 +73,7 @@ def at_a_stated_value(trial, case):
     if economics.get("value_of_lost_load", 0) >= 1000:
         return trial.result["years"]
     economics["value_of_lost_load"] = 1000
-    return assess(case, trial.plan)["years"]
+    return trial.assess(case)
 
 
 def scaled(value, keys, by, is_in=False):
@@ -122,6 +130,20 @@ def unit_of_mw(trial, case, dice):
 def unit_of_money(trial, case, dice):
     by = dice.choice([0.001, 1300])
     return same(trial, scaled(case, IN_MONEY, by), money=by)
+
+
+@check(SHARE / 3)
+def plan_in_other_units(trial):
+    """The solver drops small coefficients and ignores small violations, so it is the likeliest to differ."""
+    mw, money = trial.dice("units").choice([(1000, 1300), (1000, 1), (0.01, 0.001)])
+    other = scaled(scaled(trial.case, IN_MW, mw), IN_MONEY, money)
+    trial.changed = other, trial.plan
+    old, new = (firmplan.plan(as_input(c), gap=0, time_limit=TIME_LIMIT).data for c in (trial.case, other))
+    if (old["status"] == "infeasible") != (new["status"] == "infeasible"):
+        yield f"status: {new['status']}, not {old['status']}"
+    elif old["status"] == "optimal":
+        slack = tol.SCHEDULE * (abs(old["total_cost"]) + sum(map(cost_scale, old["years"])))
+        yield from differs("total_cost", new["total_cost"] / mw / money, old["total_cost"], slack)
 
 
 @law
@@ -189,15 +211,19 @@ def unused_cap(trial, case, dice):
 
 
 def no_riskier(trial, case, what):
-    """Energy that is spent on a shortfall without ending it may be missed in a later hour. So beside stored
-    energy only EENS is held, and the rise in LOLE is reported."""
-    for (old, system), new in zip(trial.years, assess(case, trial.plan)["years"], strict=True):
+    """Energy that is spent on a shortfall without ending it may be missed in a later hour. So beside
+    stored energy only EENS is held, and the rise in LOLE is reported."""
+    for (old, system), new in zip(trial.years, trial.assess(case), strict=True):
         for index in RISKS:
-            slack = ERRORS * np.hypot(sampling_error(old, index), sampling_error(new, index)) + ROUNDING
-            if system.stored and old[index] > ROUNDING:
-                trial.measures.append((f"rise in {index} from {what} beside stored energy", new[index] / old[index] - 1))
+            slack = (
+                tol.ERRORS * np.hypot(sampling_error(old, index), sampling_error(new, index)) + tol.ROUNDING
+            )
+            if system.stored and old[index] > tol.ROUNDING:
+                trial.measures.append(
+                    (f"rise in {index} from {what} beside stored energy", new[index] / old[index] - 1)
+                )
             if not system.stored or index == "eens_mwh":
-                slack += (RISE if system.stored else ROUNDING) * old[index]
+                slack += (tol.RISE if system.stored else tol.ROUNDING) * old[index]
                 yield from above(index, new[index], old[index], slack, f"in {system.year}")
 
 
@@ -206,7 +232,10 @@ def a_tie_never_raises_risk(trial, case, dice):
     only_if("areas" in case)
     start, end = dice.sample([area["name"] for area in case["areas"]], 2)
     tie = {"name": "extra", "from": start, "to": end, "capacity_mw": dice.choice([1, 10, 200])}
-    tie |= {"reverse_mw": dice.choice([0, tie["capacity_mw"]]), "forced_outage_rate": dice.choice([0, 0, 0.1])}
+    tie |= {
+        "reverse_mw": dice.choice([0, tie["capacity_mw"]]),
+        "forced_outage_rate": dice.choice([0, 0, 0.1]),
+    }
     case.setdefault("ties", []).append(tie)
     return no_riskier(trial, case, "a tie")
 

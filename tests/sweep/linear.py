@@ -1,4 +1,4 @@
-"""The hourly linear program of a system in which nothing fails, with foresight, round the loop of weather years."""
+"""The hourly linear program of a system in which nothing fails, round the loop of weather years."""
 
 import itertools
 import math
@@ -8,7 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-TRACE = 1e-5  # a cost on charging, so that energy is wasted only where that pays
+from tests.sweep.tolerances import TRACE_MW
+
+CHARGE_COST = 1e-5  # so that energy is wasted only where that pays
 
 
 @dataclass
@@ -19,7 +21,7 @@ class Optimum:
 
 
 def outcomes(system):
-    """Every load step with every unit's water: the scale of the load, the waters by row and unit, and the chance."""
+    """Each load step with each unit's water: the load's scale, the waters by row and unit, the chance."""
     units = [(row, unit) for row in system.rows for unit in range(row.count)]
     for (scale, chance), *drawn in itertools.product(system.steps, *(row.waters for row, _ in units)):
         waters = {(row.name, unit): mwh for (row, unit), (mwh, _) in zip(units, drawn, strict=True)}
@@ -27,7 +29,7 @@ def outcomes(system):
 
 
 class Program:
-    """Variables come in blocks of one for each hour. `sums` are the expected yearly totals that they add to."""
+    """Variables come in blocks of one for each hour. `sums` are the expected yearly totals."""
 
     def __init__(self, system, rows=None):
         self.system, self.hours = system, len(system.hour)
@@ -55,9 +57,15 @@ class Program:
         return np.arange(self.hours) + self.hours * (len(self.bounds) - 1)
 
     def _row(self, row, waters):
-        rates = {"cost": row.cost, "emissions": row.emission, "not_renewable": not (row.is_renewable or row.is_store)}
+        rates = {
+            "cost": row.cost,
+            "emissions": row.emission,
+            "not_renewable": not (row.is_renewable or row.is_store),
+        }
         is_limited = "energy_limit_mwh" in row.keys or "daily_energy_limit_mwh" in row.keys
-        outputs = [self._block(mw, **rates) for mw in (row.mean_mw if is_limited else [row.mean_mw.sum(axis=0)])]
+        outputs = [
+            self._block(mw, **rates) for mw in (row.mean_mw if is_limited else [row.mean_mw.sum(axis=0)])
+        ]
         for unit, output in enumerate(outputs):
             daily = row.keys.get("daily_energy_limit_mwh", np.inf)
             for hours, mwh in ((self.system.hours, waters[row.name, unit]), (24, daily)):
@@ -69,17 +77,21 @@ class Program:
         inflow = row.count * (np.zeros(self.hours) if row.is_store else row.inflow)
         level, spill = self._block(row.count * row.storage_mwh), self._block(0 if row.is_store else np.inf)
         charge = self._block(row.count * row.charge_mw, charged=1)
-        self.equal.add([*supply, (level, 1), (np.roll(level, 1), -1), (spill, 1), (charge, -row.efficiency)], inflow)
+        self.equal.add(
+            [*supply, (level, 1), (np.roll(level, 1), -1), (spill, 1), (charge, -row.efficiency)], inflow
+        )
         self.pumps.append((charge, np.array([*outputs, spill])))
         return [*supply, (charge, -1)]
 
     def solve(self, value_of_lost_load=None, **most):
-        """The least cost, or with no value the least unserved energy. `most` caps any sum; None if none can."""
+        """The least cost, or with no value the least unserved energy; None if `most` of a sum is too low."""
         sums, size = self.sums, len(self.bounds) * self.hours
         objective = sums["unserved"]
         if value_of_lost_load is not None:
-            objective = sums["cost"] + value_of_lost_load * sums["unserved"] + TRACE * sums["charged"]
-        within = sparse.vstack([self.within.matrix(size), *(sparse.csr_array(sums[name][None]) for name in most)])
+            objective = sums["cost"] + value_of_lost_load * sums["unserved"] + CHARGE_COST * sums["charged"]
+        within = sparse.vstack(
+            [self.within.matrix(size), *(sparse.csr_array(sums[name][None]) for name in most)]
+        )
         limits = [*self.within.right, *most.values()]
         found = linprog(
             objective / sums["unserved"].max(),
@@ -92,7 +104,9 @@ class Program:
             return None
         assert found.success, found.message
         x = found.x
-        wastes = any((np.minimum(x[charge], x[leaving].sum(axis=0)) > 1e-6).any() for charge, leaving in self.pumps)
+        wastes = any(
+            (np.minimum(x[charge], x[leaving].sum(axis=0)) > TRACE_MW).any() for charge, leaving in self.pumps
+        )
         return Optimum(sums["cost"] @ x, sums["unserved"] @ x, wastes)
 
 
@@ -101,7 +115,7 @@ class Rows:
         self.entries, self.right = [np.zeros((3, 0))], []
 
     def add(self, terms, right):
-        """A constraint for each entry of `right`. A term has its variables for each, and their coefficient."""
+        """A constraint for each entry of `right`. A term is the variables for each, and a coefficient."""
         for variables, coefficient in terms:
             rows = len(self.right) + np.arange(len(right)).repeat(variables.size // len(right))
             self.entries.append(np.array([rows, variables.ravel(), np.full(variables.size, coefficient)]))

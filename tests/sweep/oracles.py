@@ -1,33 +1,16 @@
 """Checks of one fleet's risk and cost against listed outage states and the hourly linear program."""
 
 from tests.sweep import linear, states
-from tests.sweep.trial import (
-    ERRORS,
-    RISKS,
-    ROUNDING,
-    SCHEDULE,
-    above,
-    check,
-    cost_scale,
-    differs,
-    only_if,
-    running_cost,
-    sampling_error,
-)
+from tests.sweep import tolerances as tol
+from tests.sweep.trial import RISKS, above, check, cost_scale, differs, only_if, running_cost, sampling_error
 
-MOST_STATES, MOST_HOURS = 600_000, 1_600  # states x hours, and outcomes x hours: each about a tenth of a second
-POLYNOMIAL = 1e-3  # a bent duration curve is tabulated, here and in the product
+MOST_STATES, MOST_HOURS = 600_000, 1_600  # states x hours, and outcomes x hours: each takes about 0.1 s
 CAPS = ("max_emissions_t", "min_renewable_share")
 AMPLE_VALUE = 1e5  # of lost load: far above any cost, so that none is shed to save money
 
-# Shares of the energy that reservoirs can save with foresight. With one, to spend on each shortfall as it comes is
-# the best rule, and only levels and bins are left to err. Several can be drawn in the wrong order, which no theorem
-# bounds: the figure marks a rule that is bad, and the sweep prints the spread.
-ONE_RESERVOIR, SEVERAL_RESERVOIRS = 0.02, 0.25
-
 
 def values_of_lost_load(system):
-    """The least and the most that it can be: below the dearest cost it is raised to that, of the fleet or the case."""
+    """Its least and most: a low one is raised to the dearest cost, of the fleet or of the case."""
     in_service = max([0, *(row.cost for row in system.rows)])
     return max(system.stated_value, in_service), max(system.stated_value, system.dearest)
 
@@ -49,11 +32,11 @@ def listed_states(trial):
     for year, system in small:
         right, where = states.listed(system, states.merit_order(system)), f"in {system.year}"
         is_bent = any("duration_polynomial" in part for part in system.load.get("seasons", [system.load]))
-        share = POLYNOMIAL if is_bent else ROUNDING
+        share = tol.POLYNOMIAL if is_bent else tol.ROUNDING
         for area, figures in [(None, year), *(year["areas"].items() if len(system.areas) > 1 else [])]:
             for index in RISKS:
                 value = right[(area, index) if area else index]
-                slack = share * max(value, 1e-3) + ERRORS * sampling_error(figures, index)
+                slack = share * max(value, tol.LEAST_RISK) + tol.ERRORS * sampling_error(figures, index)
                 kind = f"an area's {index}" if area else index
                 yield from differs(kind, figures[index], value, slack, f"{area or ''} {where}")
         yield from listed_costs(year, system, right, share)
@@ -62,18 +45,27 @@ def listed_states(trial):
 def listed_costs(year, system, right, share):
     where, slack, caps = f"in {system.year}", share * cost_scale(year), caps_of(system)
     low, high = (value * year["eens_mwh"] for value in values_of_lost_load(system))
-    yield from differs("outage_cost", year["outage_cost"], min(max(year["outage_cost"], low), high), slack, where)
-    tonnes, not_renewable = right.get("emissions_t", 0), (1 - right.get("renewable_share", 0)) * system.demand_mwh
-    is_capped = tonnes > caps.get("emissions", tonnes) or not_renewable > caps.get("not_renewable", not_renewable)
+    yield from differs(
+        "outage_cost", year["outage_cost"], min(max(year["outage_cost"], low), high), slack, where
+    )
+    tonnes, not_renewable = (
+        right.get("emissions_t", 0),
+        (1 - right.get("renewable_share", 0)) * system.demand_mwh,
+    )
+    is_capped = tonnes > caps.get("emissions", tonnes) or not_renewable > caps.get(
+        "not_renewable", not_renewable
+    )
     if not system.ties and not is_capped:
-        yield from differs("production_cost", year["production_cost"], right.get("production_cost", 0), slack, where)
+        yield from differs(
+            "production_cost", year["production_cost"], right.get("production_cost", 0), slack, where
+        )
         yield from differs("emissions_t", year["emissions_t"], tonnes, share * system.demand_mwh, where)
         return
-    # Trade is scheduled ahead of outages, and a cap reorders the units. Neither can beat trading after them, on sound ties.
+    # Trade is scheduled ahead of outages, and a cap reorders units. Neither beats trading after outages.
     best = states.listed(system, sorted(system.rows, key=lambda row: row.cost), ties_fail=False)
     value = values_of_lost_load(system)[0]
     least = best.get("production_cost", 0) + value * best["eens_mwh"]
-    slack = SCHEDULE * cost_scale(year) + value * ERRORS * sampling_error(year, "eens_mwh")
+    slack = tol.SCHEDULE * cost_scale(year) + value * tol.ERRORS * sampling_error(year, "eens_mwh")
     yield from above("cheaper than any dispatch", least, running_cost(year), slack, where)
 
 
@@ -86,7 +78,7 @@ def sure_year(trial):
 
 
 def is_free_to_be_best(system):
-    """A dam that shaves peaks follows a rule. The manual leaves open what a derated store can hold and take."""
+    """A dam that shaves peaks follows a rule. What a derated store can hold and take is left open."""
     return not any(row.shaves_peaks or (row.charge_mw and row.mean_mw.min() < row.mw) for row in system.rows)
 
 
@@ -94,15 +86,21 @@ def is_free_to_be_best(system):
 def linear_program_of_risk(trial):
     year, system = sure_year(trial)
     eens, least, where = year["eens_mwh"], linear.Program(system).solve().unserved_mwh, f"in {system.year}"
-    slack = ROUNDING * system.demand_mwh + ERRORS * sampling_error(year, "eens_mwh")
+    slack = tol.ROUNDING * system.demand_mwh + tol.ERRORS * sampling_error(year, "eens_mwh")
     yield from above("EENS below the least", least, eens, slack, where)
     if is_free_to_be_best(system):
         others = [row for row in system.rows if row not in system.stored]
         saved = linear.Program(system, others).solve().unserved_mwh - least
         reservoirs = sum(row.count if len(row.waters) > 1 else 1 for row in system.stored)
-        name, share = ("one reservoir", ONE_RESERVOIR) if reservoirs <= 1 else ("several reservoirs", SEVERAL_RESERVOIRS)
+        name, share = (
+            ("one reservoir", tol.ONE_RESERVOIR)
+            if reservoirs <= 1
+            else ("several reservoirs", tol.SEVERAL_RESERVOIRS)
+        )
         if saved > slack:
-            trial.measures.append((f"EENS above the least, over what {name} can save", (eens - least) / saved))
+            trial.measures.append(
+                (f"EENS above the least, over what {name} can save", (eens - least) / saved)
+            )
         yield from differs(f"EENS with {name}", max(eens, least), least, slack + share * saved, where)
 
 
@@ -115,23 +113,25 @@ def linear_program_of_cost(trial):
     best = program.solve(value)
     is_exact = is_free_to_be_best(system) and system.follows_cost
     if caps_of(system):
-        served = {"unserved": best.unserved_mwh + ROUNDING}  # shedding load is no way to meet a cap
+        served = {"unserved": best.unserved_mwh + tol.ROUNDING}  # shedding load is no way to meet a cap
         best = program.solve(value, **served, **caps_of(system))
         if any(cap in year["failed_criteria"] for cap in CAPS):
-            with_room = best and is_exact and program.solve(value, **served, **caps_of(system, -SCHEDULE))
+            with_room = best and is_exact and program.solve(value, **served, **caps_of(system, -tol.SCHEDULE))
             if with_room and not with_room.wastes_energy:
                 yield f"a cap can be met: yet {year['failed_criteria']} fail {where}"
             return
         if not best:
-            served = {"unserved": max(served["unserved"], year["eens_mwh"] + ROUNDING)}
-            if not program.solve(value, **served, **caps_of(system, SCHEDULE)):
+            served = {"unserved": max(served["unserved"], year["eens_mwh"] + tol.ROUNDING)}
+            if not program.solve(value, **served, **caps_of(system, tol.SCHEDULE)):
                 yield f"a cap cannot be met: yet it is said to be {where}"
             return
-    # Where the rule for risk loses more than it must, that may count as lost, and a cheap shortfall saves the fuel.
+    # What the rule for risk loses needlessly may count as lost, and a cheap shortfall saves the fuel.
     excess = max(0, year["eens_mwh"] - best.unserved_mwh) if value == AMPLE_VALUE or not is_exact else 0
     least, most = (best.production_cost + price * best.unserved_mwh for price in (low, high))
-    cost, slack = running_cost(year), SCHEDULE * cost_scale(year)
+    cost, slack = running_cost(year), tol.SCHEDULE * cost_scale(year)
     yield from above("cheaper than the optimum", least, cost, slack + excess * high, where)
     if is_exact and not best.wastes_energy:
-        trial.measures.append(("cost above the linear program's, as a share", (cost - most) / cost_scale(year)))
+        trial.measures.append(
+            ("cost above the linear program's, as a share", (cost - most) / cost_scale(year))
+        )
         yield from above("dearer than the optimum", cost, most, slack + excess * high, where)

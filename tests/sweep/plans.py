@@ -8,6 +8,7 @@ from collections import Counter
 
 from tests.sweep.draft import is_tie, rows_of
 from tests.sweep.system import criteria_in, factor, one_unit, share_of_year, years_of
+from tests.sweep.tolerances import EQUAL
 
 LISTED_UNITS = 3  # of a candidate with no max_units; a better plan with more is still priced and checked
 BUDGETS = ("max_capital", "max_added_mw")
@@ -34,7 +35,9 @@ def all_plans(case):
         most = one_unit(row)["count"] if retires else row.get("max_units", LISTED_UNITS)
         open_years = [y for y in years if in_window(row, y) and y >= row.get("retire_from", y)]
         timings = [t for n in range(most + 1) for t in itertools.combinations_with_replacement(open_years, n)]
-        choices.append([[(y, row["name"], -n if retires else n) for y, n in Counter(t).items()] for t in timings])
+        choices.append(
+            [[(y, row["name"], -n if retires else n) for y, n in Counter(t).items()] for t in timings]
+        )
     for chosen in itertools.product(*choices):
         lines = list(itertools.chain(*chosen))
         yield {year: {name: n for y, name, n in lines if y == year} for year in years}
@@ -70,12 +73,16 @@ def broken_conditions(case, plan):
     for year in years:
         counts, limits = counts_in(case, plan, year), criteria_in(case, case, year)
         added = {row["name"]: plan[year].get(row["name"], 0) for row in candidates}
-        groups = Counter(row["exclusive_group"] for row in candidates if "exclusive_group" in row and counts[row["name"]])
+        groups = Counter(
+            row["exclusive_group"] for row in candidates if "exclusive_group" in row and counts[row["name"]]
+        )
         used = {
             "max_capital": capital_spent(case, plan, year),
-            "max_added_mw": sum(added[row["name"]] * row["capacity_mw"] for row in candidates if not is_tie(row)),
+            "max_added_mw": sum(
+                added[row["name"]] * row["capacity_mw"] for row in candidates if not is_tie(row)
+            ),
         }
-        broken |= {key for key in BUDGETS if key in limits and used[key] > limits[key] * (1 + 1e-9)}
+        broken |= {key for key in BUDGETS if key in limits and used[key] > limits[key] * (1 + EQUAL)}
         for row in candidates:
             units, new = counts[row["name"]], added[row["name"]]
             tests = {

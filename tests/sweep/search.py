@@ -1,16 +1,18 @@
-"""The check of `plan` against exhaustive search. Only how a fleet runs is taken from the product, by `assess`."""
+"""`plan` against exhaustive search. Only how a fleet runs is taken from the product, by `assess`."""
 
 import math
 import re
+from contextlib import nullcontext, suppress
 
 import firmplan
+from tests.support.random_cases import without_enumeration
 from tests.sweep import plans
+from tests.sweep import tolerances as tol
 from tests.sweep.accounts import failed_criteria
-from tests.sweep.trial import ROUNDING, TIME_LIMIT, above, check, cost_scale, differs, running_cost
+from tests.sweep.trial import TIME_LIMIT, above, check, cost_scale, differs, only_if, running_cost
 
-DROPPED_CUT = re.compile(r"\bcuts?\b.*\b(dropped|left out|failed)\b|\bdropped\b.*\bcuts?\b|bound is weaker", re.IGNORECASE)
-BEST_VALUE = 0.02  # a value that is called the best reachable is quoted for its size
-FIGURES = {"lole_days": "lole_days", "lole_hours": "lole_hours", "eens_share": "eens_share", "max_emissions_t": "emissions_t"}
+DROPPED_CUT = re.compile(r"\bcuts?\b.*\b(dropped|failed)\b|\bdropped\b.*\bcuts?\b|bound is weaker")
+FIGURES = {key: key for key in ("lole_days", "lole_hours", "eens_share")} | {"max_emissions_t": "emissions_t"}
 
 
 class Fleets:
@@ -40,14 +42,19 @@ class Fleets:
 
 
 def planned(trial):
-    """By the default method at no gap or a wide one, or by `exact`, which may refuse."""
-    method, gap = trial.dice("method").choice([("optimise", 0)] * 4 + [("optimise", 0.03), ("exact", 0)])
-    try:
-        return firmplan.plan(trial.loaded, method, gap=gap, time_limit=TIME_LIMIT).data, gap
-    except firmplan.InputError:
-        if method != "exact":
+    """The result, and the gap that it must be within. Cuts alone need not close one, but must be true."""
+    way = trial.dice("method").choice(["no gap"] * 4 + ["cuts alone"] * 2 + ["wide gap", "exact"])
+    if way == "exact":
+        with suppress(firmplan.InputError):  # it refuses some side conditions
+            return firmplan.plan(trial.loaded, "exact", gap=0, time_limit=TIME_LIMIT).data, 0
+    gap = 0.03 if way == "wide gap" else 0
+    with without_enumeration() if way == "cuts alone" else nullcontext():
+        try:
+            result = firmplan.plan(trial.loaded, gap=gap, time_limit=TIME_LIMIT).data
+        except firmplan.NoPlanFoundError:
+            only_if(way != "cuts alone")
             raise
-        return firmplan.plan(trial.loaded, gap=gap, time_limit=TIME_LIMIT).data, gap
+    return result, None if way == "cuts alone" else gap
 
 
 @check()
@@ -64,11 +71,10 @@ def side_conditions_are_reported(trial):
 def exhaustive_search(trial):
     case, fleets = trial.case, Fleets(trial)
     allowed = [plan for plan in plans.all_plans(case) if not plans.broken_conditions(case, plan)]
-    allowed.sort(key=lambda plan: sum(map(bool, list(plan.values())[1:])))  # a steady fleet prices all its years
+    allowed.sort(key=lambda plan: sum(map(bool, list(plan.values())[1:])))  # steady fleets fill most years
     feasible = [plan for plan in allowed if not fleets.failures(plan)]
     best = min(feasible, key=fleets.cost, default=None)
     result, gap = planned(trial)
-    trial.measures.append(("cases that have a plan", result["status"] != "infeasible"))
     yield from (f"a cut was dropped: {note}" for note in result["notes"] if DROPPED_CUT.search(note))
     if result["stopped"] == "time_limit":
         yield f"out of time: at a gap of {result['gap']}"
@@ -81,7 +87,10 @@ def exhaustive_search(trial):
     if faults := [*plans.broken_conditions(case, plan), *fleets.failures(plan)]:
         yield f"the plan is not feasible: {plan} fails {faults}"
         return
-    cost, slack = fleets.cost(plan), 2 * ROUNDING * (abs(fleets.cost(plan)) + sum(map(cost_scale, result["years"])))
+    cost, slack = (
+        fleets.cost(plan),
+        tol.ROUNDING * (abs(fleets.cost(plan)) + sum(map(cost_scale, result["years"]))),
+    )
     yield from differs("the plan's cost", result["total_cost"], cost, slack, f"for {plan}")
     best = min([*feasible, plan], key=fleets.cost)
     optimum, where = fleets.cost(best), f"the cost of {best}"
@@ -89,17 +98,26 @@ def exhaustive_search(trial):
     bound = max((bound for bound in bounds if bound is not None), default=-math.inf)
     if result["status"] == "optimal":
         yield from above("called optimal", cost, optimum, slack, where)
-    elif result["stopped"] == "gap_met":
-        yield from above("the gap is not met", cost, optimum, slack + gap * abs(cost), where)
+    elif gap is not None:
+        yield from above("not within the gap", cost, optimum, slack + gap * abs(cost), where)
     if not result["bound_is_conditional"]:
         yield from above("a false bound", bound, optimum, slack, where)
-    trial.measures.append(("cost of the plan above the optimum, as a share", (cost - optimum) / max(abs(cost), 1)))
 
 
 def best_value_is_best(case, failure, allowed, fleets):
-    """Where one criterion stands alone, no plan does better than the best value that is said to be reachable."""
+    """Where one criterion stands alone, no plan beats the value that is called the best reachable."""
     criteria = [key for table in [case, *case.get("areas", [])] for key in table.get("criteria", {})]
-    if allowed and criteria == [failure["criterion"]] and criteria[0] in FIGURES and failure["best_value"] is not None:
+    if (
+        allowed
+        and criteria == [failure["criterion"]]
+        and criteria[0] in FIGURES
+        and failure["best_value"] is not None
+    ):
         years = [year for plan in allowed for year in fleets.years(plan) if year["year"] == failure["year"]]
         reached = min(year[FIGURES[criteria[0]]] for year in years)
-        yield from above("the best value reachable", failure["best_value"], reached, BEST_VALUE * abs(reached) + ROUNDING)
+        yield from above(
+            "the best value reachable",
+            failure["best_value"],
+            reached,
+            tol.BEST_VALUE * abs(reached) + tol.ROUNDING,
+        )

@@ -7,7 +7,17 @@ import numpy as np
 from tests.sweep.trial import Trial, kind_of
 
 # Without these a case is refused, or means what the oracles do not read.
-KEPT = {"horizon", "name", "fuel", "hourly", "start", "capacity_mw", "variable_cost_per_mwh", "area", "to_area"}
+KEPT = {
+    "horizon",
+    "name",
+    "fuel",
+    "hourly",
+    "start",
+    "capacity_mw",
+    "variable_cost_per_mwh",
+    "area",
+    "to_area",
+}
 PAIRS = (
     {"derated_mw", "derated_rate"},
     {"storage_hours", "storage_mwh", "round_trip_efficiency", "charge_mw"},
@@ -35,7 +45,9 @@ def smaller_tables(table):
         if key in ("units", "candidates", "ties", "areas"):
             yield from (table | {key: value[:n] + value[n + 1 :]} for n in range(len(value)))
             for n, row in enumerate(value):
-                yield from (table | {key: [*value[:n], less, *value[n + 1 :]]} for less in smaller_tables(row))
+                yield from (
+                    table | {key: [*value[:n], less, *value[n + 1 :]]} for less in smaller_tables(row)
+                )
         elif key in ("load", "economics", "criteria"):
             yield from (table | {key: less} for less in smaller_tables(value))
 

@@ -6,7 +6,7 @@ from collections import Counter
 
 import numpy as np
 
-TRACE_MW = 1e-7  # a shortfall below this is rounding
+from tests.sweep.tolerances import TRACE_MW
 
 
 def row_states(row, hour):
@@ -16,7 +16,9 @@ def row_states(row, hour):
     totals = {0.0: 1.0}
     for in_service in row.in_service[:, hour]:
         before, totals = totals, Counter()
-        for (total, p), (mw, q) in itertools.product(before.items(), zip(row.levels, row.chances[:, hour], strict=True)):
+        for (total, p), (mw, q) in itertools.product(
+            before.items(), zip(row.levels, row.chances[:, hour], strict=True)
+        ):
             if q:
                 totals[round(total + in_service * row.rating[hour] * mw, 9)] += p * q
     return totals
@@ -29,7 +31,7 @@ def size(system):
 
 
 def deficits(short, ties):
-    """For each set of areas, what it lacks with all that its ties can bring. The greatest is what the best flow leaves."""
+    """What each set of areas lacks with all that its ties can bring. The best flow leaves the greatest."""
     found = {}
     for n in range(1, len(short) + 1):
         for inside in itertools.combinations(range(len(short)), n):
@@ -43,7 +45,7 @@ def unserved(short, ties):
 
 
 def shed_by_area(short, ties):
-    """Each area sheds a share of its own shortfall. The greatest share is made as small as can be, then the next."""
+    """Each area sheds a share of its own shortfall. The greatest share is made least, then the next."""
     lacking = deficits(short, ties)
     members = np.array([[a in inside for a in range(len(short))] for inside in lacking], dtype=float)
     lacking = np.array(list(lacking.values())).reshape(len(members), -1)
@@ -59,7 +61,7 @@ def shed_by_area(short, ties):
 
 
 def cut_up(pieces, levels):
-    """Loads and their lengths. Between two levels of capacity all is linear in the load, so the middle stands for it."""
+    """Loads and their lengths. Between two levels of capacity all is linear, so the middle load will do."""
     loads, lengths = [], []
     for start, end, length in pieces:
         low, high = sorted((start, end))
@@ -70,17 +72,22 @@ def cut_up(pieces, levels):
 
 
 def merit_order(system):
-    """Profiles come before all but the units that are paid more. At equal cost, the cleaner row comes first."""
+    """Profiles come before all but the units that are paid more. At equal cost, the cleaner is first."""
 
     def place(row):
         is_profile = "profile" in row.keys
-        return round(min(row.cost, 0) if is_profile else row.cost, 9), not is_profile, round(row.cost, 9), row.emission
+        return (
+            round(min(row.cost, 0) if is_profile else row.cost, 9),
+            not is_profile,
+            round(row.cost, 9),
+            row.emission,
+        )
 
     return sorted(system.rows, key=place)
 
 
 def listed(system, order, ties_fail=True):
-    """The expected figures of a year, with the rows loaded in that order. Those of an area are keyed (area, index)."""
+    """A year's expected figures, with the rows loaded in that order. An area's are keyed (area, index)."""
     found = Counter()
     period = system.month * 100 + system.week
     for hours in (np.flatnonzero(period == p) for p in np.unique(period)):
@@ -93,12 +100,17 @@ def listed(system, order, ties_fail=True):
             ties += [(tie.area, tie.to_area, mw), (tie.to_area, tie.area, mw * tie.reverse_mw / tie.mw)]
         for scale, chance in system.steps:
             if system.is_hourly:
-                loads, lengths = scale * system.load_mw[:, hours], np.full(len(hours), 1 / system.weather_years)
+                loads, lengths = (
+                    scale * system.load_mw[:, hours],
+                    np.full(len(hours), 1 / system.weather_years),
+                )
             else:
                 by_hour, by_day = (curve * [scale, scale, 1] for curve in system.curves)
                 levels = np.unique(states.cumsum(axis=1))
                 (loads, lengths), (peaks, days) = cut_up(by_hour, levels), cut_up(by_day, levels)
-                found["lole_days"] += chance * chances @ (peaks - states.sum(axis=1)[:, None] > TRACE_MW) @ days
+                found["lole_days"] += (
+                    chance * chances @ (peaks - states.sum(axis=1)[:, None] > TRACE_MW) @ days
+                )
             short = loads[:, None, :] + np.zeros((len(states), 1))
             lost = unserved(short, ties)
             for row, mw in zip(order, states.T[:, :, None], strict=False):
@@ -113,7 +125,9 @@ def listed(system, order, ties_fail=True):
                 is_lost = mw > TRACE_MW
                 risk = {"eens_mwh": chances @ mw @ lengths, "lole_hours": chances @ is_lost @ lengths}
                 if system.is_hourly:
-                    risk["lole_days"] = chances @ is_lost.reshape(len(states), -1, 24).any(axis=2) @ lengths[::24]
+                    risk["lole_days"] = (
+                        chances @ is_lost.reshape(len(states), -1, 24).any(axis=2) @ lengths[::24]
+                    )
                 for index, value in risk.items():
                     found[(area, index) if area else index] += chance * value
     return dict(found)

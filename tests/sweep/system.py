@@ -1,4 +1,4 @@
-"""What a case means in one year, read from the manual: its loads, and what each row can give, when, and at what cost."""
+"""What a case means in one year, by the manual: its loads, what each row can give, when, and at what cost."""
 
 import math
 from dataclasses import dataclass
@@ -61,7 +61,7 @@ def share_of_year(case):
 
 
 class System:
-    """`counts` has the units in service by name. `placed` has the maintenance weeks that the case leaves open."""
+    """`counts` has the units in service, and `placed` the maintenance weeks that the case leaves open."""
 
     def __init__(self, case, year, counts, placed=None):
         self.case, self.year, self.load = case, year, case.get("load", {})
@@ -82,8 +82,7 @@ class System:
 
     def looped(self, series):
         """A number or a series, for each hour of the loop of weather years."""
-        series = np.atleast_2d(series)
-        return np.resize(series.repeat(self.hours // series.shape[1], axis=1), len(self.hour))
+        return np.resize(series, len(self.hour))
 
     @property
     def can_fail(self):
@@ -105,7 +104,9 @@ class System:
         peak = load.get("peak_mw", default)
         if isinstance(peak, list | dict):
             return in_year(peak, self.case, self.year)
-        return peak * (1 + load.get("growth", self.load.get("growth", 0))) ** (self.year - years_of(self.case)[0])
+        return peak * (1 + load.get("growth", self.load.get("growth", 0))) ** (
+            self.year - years_of(self.case)[0]
+        )
 
     @cached_property
     def load_mw(self):
@@ -130,7 +131,10 @@ class System:
             exposure = load.get("exposure_factor", 0.5) if "low_load_mw" in load else 1
             for level in load["levels"]:
                 high, low = [level["load_mw"] / top] * 2, [load.get("low_load_mw", 0) / top] * 2
-                hours += [pieces(high, 24 * level["days"] * exposure), pieces(low, 24 * level["days"] * (1 - exposure))]
+                hours += [
+                    pieces(high, 24 * level["days"] * exposure),
+                    pieces(low, 24 * level["days"] * (1 - exposure)),
+                ]
                 days.append(pieces(high, level["days"]))
         for season in [] if "levels" in load else load.get("seasons", [load | {"hours": 8760}]):
             bent = np.polyval(season.get("duration_polynomial", [0])[::-1], np.linspace(0, 1, 401))
@@ -188,7 +192,9 @@ class Row:
 
     def _read_costs(self, case, year):
         keys, economics = self.keys, case.get("economics", {})
-        mmbtu = keys.get("heat_rate_btu_per_kwh", 0) / 1000 + MMBTU_PER_MWH / keys.get("thermal_efficiency", np.inf)
+        mmbtu = keys.get("heat_rate_btu_per_kwh", 0) / 1000 + MMBTU_PER_MWH / keys.get(
+            "thermal_efficiency", np.inf
+        )
         by_fuel = in_year(economics.get("fuel_price_per_mmbtu", {}).get(keys.get("fuel"), 0), case, year)
         running = keys.get("variable_cost_per_mwh", 0) + mmbtu * keys.get("fuel_price_per_mmbtu", by_fuel)
         self.emission = keys.get("emission_t_per_mwh", 0) + mmbtu * keys.get("emission_t_per_mmbtu", 0)

@@ -4,6 +4,7 @@ A check yields a line for each thing that is wrong, which begins with its kind a
 """
 
 import random
+import re
 import signal
 import traceback
 from contextlib import contextmanager
@@ -13,16 +14,14 @@ from pathlib import Path
 
 import firmplan
 from tests.sweep import plans
+from tests.sweep import tolerances as tol
+from tests.sweep.draft import keys_of
 from tests.sweep.files import as_input
 from tests.sweep.system import System
 
 CHECKS = {}
 TIME_LIMIT = 40  # seconds for `plan`, which needs under one once its loops are compiled
 PATIENCE = 2 * TIME_LIMIT  # after which a check is taken never to end
-
-ROUNDING = 1e-6  # for what is exact; it is also the gap that counts as optimal
-SCHEDULE = 2e-3  # of a cost: the manual gives a schedule 0.1%, and a cap's search or a second schedule as much again
-ERRORS = 5  # standard errors; with 32 shifts, chance alone passes this once in 50,000 figures
 RISKS = ("lole_days", "lole_hours", "eens_mwh")
 
 
@@ -71,12 +70,8 @@ def running_cost(year):
 
 
 def cost_scale(year):
-    """What a tolerance on cost is a share of. Paid units can bring the cost itself to 0, so it is 10 a MWh at least."""
-    return max(abs(running_cost(year)), 10 * year["demand_mwh"])
-
-
-def assess(case, plan):
-    return firmplan.assess(as_input(case), plan).data
+    """What a tolerance on cost is a share of."""
+    return max(abs(running_cost(year)), tol.LEAST_COST * year["demand_mwh"])
 
 
 @dataclass
@@ -84,6 +79,8 @@ class Trial:
     seed: int
     case: dict
     measures: list = field(default_factory=list)  # (name, value) of what is reported without being a fault
+    refusals: list = field(default_factory=list)
+    changed: tuple = ()  # the case and the plan that a law last assessed
 
     def dice(self, purpose):
         return random.Random(f"{self.seed} {purpose}")
@@ -97,7 +94,9 @@ class Trial:
         """The plan that the oracles and laws look at. A row's part in it stays as other rows are dropped."""
 
         def luck(plan):
-            return sum(self.dice((year, *line)).uniform(-1, 1) for year in plan for line in plan[year].items())
+            return sum(
+                self.dice((year, *line)).uniform(-1, 1) for year in plan for line in plan[year].items()
+            )
 
         return max(plans.all_plans(self.case), key=luck)
 
@@ -110,13 +109,18 @@ class Trial:
         """Each year of that result, beside the system that the case says it has."""
         return [(year, self.system(self.plan, year)) for year in self.result["years"]]
 
+    def assess(self, case, plan=None):
+        """The years of a changed case."""
+        self.changed = case, plan or self.plan
+        return firmplan.assess(as_input(case), plan or self.plan).data["years"]
+
     def system(self, plan, year):
         counts = plans.counts_in(self.case, plan, year["year"])
         return System(self.case, year["year"], counts, year["maintenance_start_weeks"])
 
     def run(self, name):
         """The check's findings, the first of each kind; None if it does not apply."""
-        found = {}
+        found, self.changed = {}, ()
         try:
             with patience():
                 for line in CHECKS[name][0](self):
@@ -126,11 +130,19 @@ class Trial:
         except NeverEndsError:
             return [f"never ends: no answer in {PATIENCE} s"]
         except firmplan.InputError as error:
-            return [f"refused: {error}"]
+            return self._refused(error.problems[0])
         except Exception as error:
             place = traceback.extract_tb(error.__traceback__)[-1]
             return [f"{type(error).__name__} in {Path(place.filename).name}: line {place.lineno}, {error}"]
         return list(found.values())
+
+    def _refused(self, problem):
+        """It is no fault to refuse a combination by the name of a key."""
+        keys = {key.split(".")[-1] for key in keys_of(self.changed[0] if self.changed else self.case)}
+        if not keys & set(re.findall(r"\w+", problem)):
+            return [f"refused without naming a key: {problem}"]
+        self.refusals.append(re.sub(r"^.*\(.*?\)[,:] ", "", problem)[:100])  # without its row
+        return None
 
 
 def kind_of(finding):
