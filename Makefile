@@ -4,13 +4,16 @@ OLDEST ?= .venv-oldest
 BENCH ?= .venv-bench
 BIN = $(VENV)/bin
 
-.PHONY: demo test oldest lint docs bench
+.PHONY: demo test sweep oldest lint docs bench
 
 demo: $(VENV)/.run
 	$(BIN)/firmplan compare rts-growth
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+sweep: $(VENV)/.dev
+	$(BIN)/python -m tests.sweep $(ARGS)
 
 # A short run of the tests with each dependency at the lowest version that pyproject.toml allows.
 oldest:

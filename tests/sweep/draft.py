@@ -9,7 +9,8 @@ import random
 import numpy as np
 
 FIRST_YEAR = 2030
-MOST_FLEETS = {1: 12, 2: 8, 3: 6}  # by the number of years; each fleet costs one call of assess
+# By the number of years. Each fleet costs a call of assess, which takes several times as long with ties.
+MOST_FLEETS, MOST_FLEETS_WITH_TIES = {1: 12, 2: 8, 3: 6}, {1: 8, 2: 6, 3: 4}
 
 
 def rows_of(case, tables=("units", "candidates", "ties")):
@@ -50,6 +51,13 @@ def as_station(row):
     return row | whole | {"count": 1, "max_unit_mw": row["capacity_mw"]}
 
 
+def in_one_area(case):
+    """A case of one node, with its load given as that of a named area."""
+    common = {key: value for key, value in case["load"].items() if key in ("start", "uncertainty")}
+    own = {key: value for key, value in case["load"].items() if key not in common}
+    return case | {"load": common, "areas": [own | {"name": "All"}]}
+
+
 class Draft(random.Random):
     def __init__(self, seed):
         super().__init__(f"case {seed}")
@@ -57,10 +65,11 @@ class Draft(random.Random):
         self.hourly = self.chance(0.88)
         self.can_fail = self.chance(0.55 if self.hourly else 0.9)
         self.can_store = self.chance(0.72)
-        self.areas = ["North", "South", "East"][: self.one_of(1, 1, 1, 2, 2, 3) if self.hourly else 1]
+        self.areas = ["North", "South", "East"][: self.one_of(1, 1, 1, 1, 2, 2, 3) if self.hourly else 1]
         self.peaks = {area: self.one_of(60, 80, 100) for area in self.areas}
         self.has_weeks = self.hourly and self.chance(0.12)  # maintenance needs a second week
-        self.days = (8 if self.has_weeks else self.one_of(1, 2, 2, 3)) if self.hourly else 365
+        days = self.one_of(1, 2, 2, 3) if len(self.areas) == 1 else self.one_of(1, 1, 2)
+        self.days = (8 if self.has_weeks else days) if self.hourly else 365
         self.weather_years = self.one_of(1, 1, 2) if self.has_weeks else self.one_of(1, 1, 2, 3)
         self.hours = 24 * self.days
         self.case = {
@@ -112,7 +121,8 @@ class Draft(random.Random):
         """The most units that one more choice may range over, if all fleets are still to be listed."""
         sizes = [row["max_units"] for row in self.case["candidates"]]
         sizes += [row.get("count", 1) for row in self.case["units"] if "retire_from" in row]
-        return MOST_FLEETS[len(self.years)] // math.prod(size + 1 for size in sizes) - 1
+        most = MOST_FLEETS if len(self.areas) == 1 else MOST_FLEETS_WITH_TIES
+        return most[len(self.years)] // math.prod(size + 1 for size in sizes) - 1
 
     def row(self, fuel, mw, area=None, **keys):
         name = f"{fuel} {len(self.rows()) + 1}"

@@ -1,6 +1,5 @@
 """The generator: each feature is one function that adds its keys to a draft, in the order written."""
 
-import itertools
 import pickle
 
 import numpy as np
@@ -51,15 +50,16 @@ def names_in(seed):
 def seeds_of(number, first=0, wanted=(), without=()):
     """The first that have all the `wanted` names and none of the others. A seed's case is always the same."""
     found, unseen = [], {*wanted, *without}
-    for seed in itertools.count(first):
-        if len(found) == number and not unseen:
-            return found
+    seed = first
+    while len(found) < number or unseen:
         if seed - max(found[-1:], default=first) > RAREST:
             raise LookupError(f"no case has {', '.join(sorted(unseen)) or 'that mix'}")
         names = names_in(seed) if wanted or without else set()
         unseen -= names
         if len(found) < number and names.issuperset(wanted) and names.isdisjoint(without):
             found.append(seed)
+        seed += 1
+    return found
 
 
 def loads(d):
@@ -127,7 +127,9 @@ def growth(d):
 def uncertain_load(d):
     custom = {"model": "custom", "steps": [-1, 2], "weights": [0.7, 0.3]}
     skewed = {"model": d.one_of("over", "under")} | d.maybe(0.5, rayleigh_b=5)
-    d.case["load"]["uncertainty"] = {"sigma": d.yearly(0.02, 0.04)} | d.one_of(custom, custom, {}, skewed)
+    is_quick = len(d.areas) == 1 and not d.has_weeks  # enough for the seven steps of the other models
+    model = d.one_of(custom, {"model": "normal"}, {}, skewed) if is_quick else custom
+    d.case["load"]["uncertainty"] = {"sigma": d.yearly(0.02, 0.04)} | model
 
 
 @feature(0.03)
@@ -210,7 +212,7 @@ def inflow(d):
             hours = d.one_of(2, 8, 40, 500)
             row |= d.one_of({"storage_hours": hours}, {"storage_mwh": mw * hours})
             row |= d.maybe(0.35, charge_mw=mw / 2, round_trip_efficiency=0.75)
-        d.add(row | d.maybe(0.25, variable_cost_per_mwh=d.one_of(5, 40)))
+        d.add(row | d.maybe(0.25, variable_cost_per_mwh=d.one_of(5, 40)) | d.maybe(0.15, inflow_factor=0.6))
 
 
 @feature(0.45, "can_store")
@@ -373,7 +375,7 @@ def ways_to_quote_capital(d):
             row |= {"capital_cost_per_kw": 0} | ({"fixed_cost_per_kw_year": 45} if way == "fee" else {})
 
 
-@feature(0.15)
+@feature(0.6)
 def committed_capital(d):
     for row in d.rows(lambda row: "lifetime_years" in row and "fixed_cost_share" not in row, ["units"]):
         if d.chance(0.5):

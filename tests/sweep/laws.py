@@ -7,7 +7,7 @@ import numpy as np
 
 import firmplan
 from tests.sweep import tolerances as tol
-from tests.sweep.draft import as_station, rows_of
+from tests.sweep.draft import as_station, in_one_area, rows_of
 from tests.sweep.files import as_input
 from tests.sweep.system import hours_of, series_of
 from tests.sweep.trial import (
@@ -121,6 +121,12 @@ def names(trial, case, dice):
 
 
 @law
+def one_named_area(trial, case, dice):
+    only_if("areas" not in case and "history" not in case["load"])  # an area's history gives no sigma
+    return same(trial, in_one_area(case))
+
+
+@law
 def unit_of_mw(trial, case, dice):
     by = dice.choice([0.01, 7, 1000])
     return same(trial, scaled(case, IN_MW, by), mw=by)
@@ -132,13 +138,13 @@ def unit_of_money(trial, case, dice):
     return same(trial, scaled(case, IN_MONEY, by), money=by)
 
 
-@check(SHARE / 3)
+@check(SHARE / 6)
 def plan_in_other_units(trial):
     """The solver drops small coefficients and ignores small violations, so it is the likeliest to differ."""
     mw, money = trial.dice("units").choice([(1000, 1300), (1000, 1), (0.01, 0.001)])
     other = scaled(scaled(trial.case, IN_MW, mw), IN_MONEY, money)
     trial.changed = other, trial.plan
-    old, new = (firmplan.plan(as_input(c), gap=0, time_limit=TIME_LIMIT).data for c in (trial.case, other))
+    old, new = trial.optimised, firmplan.plan(as_input(other), gap=0, time_limit=TIME_LIMIT).data
     if (old["status"] == "infeasible") != (new["status"] == "infeasible"):
         yield f"status: {new['status']}, not {old['status']}"
     elif old["status"] == "optimal":

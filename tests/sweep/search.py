@@ -2,16 +2,18 @@
 
 import math
 import re
-from contextlib import nullcontext, suppress
+from contextlib import suppress
+from functools import partial
 
 import firmplan
 from tests.support.random_cases import without_enumeration
 from tests.sweep import plans
 from tests.sweep import tolerances as tol
 from tests.sweep.accounts import failed_criteria
-from tests.sweep.trial import TIME_LIMIT, above, check, cost_scale, differs, only_if, running_cost
+from tests.sweep.trial import TIME_LIMIT, above, check, cost_scale, differs, running_cost
 
 DROPPED_CUT = re.compile(r"\bcuts?\b.*\b(dropped|failed)\b|\bdropped\b.*\bcuts?\b|bound is weaker")
+WIDE_GAP = 0.03
 FIGURES = {key: key for key in ("lole_days", "lole_hours", "eens_share")} | {"max_emissions_t": "emissions_t"}
 
 
@@ -44,17 +46,16 @@ class Fleets:
 def planned(trial):
     """The result, and the gap that it must be within. Cuts alone need not close one, but must be true."""
     way = trial.dice("method").choice(["no gap"] * 4 + ["cuts alone"] * 2 + ["wide gap", "exact"])
+    plan = partial(firmplan.plan, trial.loaded, time_limit=TIME_LIMIT)
+    if way == "wide gap":
+        return plan(gap=WIDE_GAP).data, WIDE_GAP
     if way == "exact":
         with suppress(firmplan.InputError):  # it refuses some side conditions
-            return firmplan.plan(trial.loaded, "exact", gap=0, time_limit=TIME_LIMIT).data, 0
-    gap = 0.03 if way == "wide gap" else 0
-    with without_enumeration() if way == "cuts alone" else nullcontext():
-        try:
-            result = firmplan.plan(trial.loaded, gap=gap, time_limit=TIME_LIMIT).data
-        except firmplan.NoPlanFoundError:
-            only_if(way != "cuts alone")
-            raise
-    return result, None if way == "cuts alone" else gap
+            return plan("exact", gap=0).data, 0
+    if way == "cuts alone":
+        with without_enumeration(), suppress(firmplan.NoPlanFoundError):
+            return plan(gap=0).data, None
+    return trial.optimised, 0
 
 
 @check()

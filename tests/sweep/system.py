@@ -229,7 +229,9 @@ class Row:
 
     def _read_reservoir(self, system):
         keys = self.keys
-        self.inflow = system.looped(keys["inflow_mw"]) if "inflow_mw" in keys else None
+        self.inflow = None
+        if "inflow_mw" in keys:
+            self.inflow = system.looped(keys["inflow_mw"]) * keys.get("inflow_factor", 1)
         self.storage_mwh = keys.get("storage_mwh", keys.get("storage_hours", 0) * self.mw)
         self.is_store = self.storage_mwh > 0 and self.inflow is None
         self.charge_mw = keys.get("charge_mw", self.mw if self.is_store else 0)

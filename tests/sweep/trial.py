@@ -105,6 +105,10 @@ class Trial:
         return firmplan.assess(self.loaded, self.plan).data
 
     @cached_property
+    def optimised(self):
+        return firmplan.plan(self.loaded, gap=0, time_limit=TIME_LIMIT).data
+
+    @cached_property
     def years(self):
         """Each year of that result, beside the system that the case says it has."""
         return [(year, self.system(self.plan, year)) for year in self.result["years"]]
@@ -158,9 +162,9 @@ def patience():
         yield
         return
     before = signal.signal(signal.SIGALRM, give_up)
-    signal.alarm(PATIENCE)
+    signal.setitimer(signal.ITIMER_REAL, PATIENCE)
     try:
         yield
     finally:
-        signal.alarm(0)
+        signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
