@@ -44,6 +44,12 @@ def sizes_of(row):
     return {key: value for key, value in row.items() if key.endswith(("_mw", "_mwh")) and "_per_" not in key}
 
 
+def can_be_a_station(row):
+    """A station has one first week of maintenance, and its profile is not split."""
+    has_own_weeks = isinstance(row.get("maintenance_start_week"), list)
+    return row.get("count", 1) > 1 and "profile" not in row and not has_own_weeks
+
+
 def as_station(row):
     """One station that `max_unit_mw` splits into this row's units."""
     whole = {key: np.multiply(value, row["count"]) for key, value in sizes_of(row).items()}

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 
-from tests.sweep.draft import Draft, as_station, is_thermal, is_tie, keys_of, stores_energy
+from tests.sweep.draft import Draft, as_station, can_be_a_station, is_thermal, is_tie, keys_of, stores_energy
 
 FEATURES = []
 COSTS = (15, 30, 30, 55, 90, 140)
@@ -488,5 +488,5 @@ def reserve_rule(d):
 
 @feature(0.12)
 def stations(d):
-    for row in d.some(lambda row: row.get("count", 1) > 1 and "profile" not in row, ["units"]):
+    for row in d.some(can_be_a_station, ["units"]):
         row |= as_station(row)

@@ -7,7 +7,7 @@ import numpy as np
 
 import firmplan
 from tests.sweep import tolerances as tol
-from tests.sweep.draft import as_station, in_one_area, rows_of
+from tests.sweep.draft import as_station, can_be_a_station, in_one_area, rows_of
 from tests.sweep.files import as_input
 from tests.sweep.system import hours_of, series_of
 from tests.sweep.trial import (
@@ -141,6 +141,7 @@ def unit_of_money(trial, case, dice):
 @check(SHARE / 6)
 def plan_in_other_units(trial):
     """The solver drops small coefficients and ignores small violations, so it is the likeliest to differ."""
+    only_if(all("max_units" in row for row in trial.case.get("candidates", [])))  # so a verdict is due
     mw, money = trial.dice("units").choice([(1000, 1300), (1000, 1), (0.01, 0.001)])
     other = scaled(scaled(trial.case, IN_MW, mw), IN_MONEY, money)
     trial.changed = other, trial.plan
@@ -170,7 +171,7 @@ def split_row(trial, case, dice):
 
 @law
 def row_as_a_station(trial, case, dice):
-    row = one_row(case, dice, "units", lambda row: row.get("count", 1) > 1 and "profile" not in row)
+    row = one_row(case, dice, "units", can_be_a_station)
     row |= as_station(row)
     return same(trial, case)
 

@@ -75,7 +75,12 @@ def exhaustive_search(trial):
     allowed.sort(key=lambda plan: sum(map(bool, list(plan.values())[1:])))  # steady fleets fill most years
     feasible = [plan for plan in allowed if not fleets.failures(plan)]
     best = min(feasible, key=fleets.cost, default=None)
-    result, gap = planned(trial)
+    try:
+        result, gap = planned(trial)
+    except firmplan.NoPlanFoundError as error:
+        if feasible or "max_units" not in str(error):  # with no most, it may rightly ask for one
+            yield f"no plan and no proof: the best is {best}; {error}"
+        return
     yield from (f"a cut was dropped: {note}" for note in result["notes"] if DROPPED_CUT.search(note))
     if result["stopped"] == "time_limit":
         yield f"out of time: at a gap of {result['gap']}"
