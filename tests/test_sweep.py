@@ -112,6 +112,13 @@ def test_the_linear_program(load, rows, eens_mwh):
     assert best.unserved_mwh == pytest.approx(eens_mwh)
 
 
+def test_the_least_that_one_area_can_lose():
+    areas = [{"name": "A", "hourly": by_day([10])}, {"name": "B", "hourly": by_day([30])}]
+    tie = {"name": "line", "from": "A", "to": "B", "capacity_mw": 5}
+    program = linear.Program(system_of(areas=areas, units=[unit("b", 20, area="B")], ties=[tie]))
+    assert [program.solve(area=a).unserved_mwh for a in (0, 1, None)] == pytest.approx([120, 240, 480])
+
+
 def test_listed_states_of_two_areas():
     """B is 20 MW short when its unit is out. The tie then brings 15, unless A's unit is out too."""
     system = system_of(

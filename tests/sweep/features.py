@@ -67,6 +67,19 @@ def loads(d):
     return [area for area in d.case["areas"] if len(area) > 1] if len(d.areas) > 1 else [d.case["load"]]
 
 
+def lacking(d, mw):
+    """An area, and the MWh a year that `mw` could save there beside its thermal units.
+
+    Models of stored energy differ only where it is about enough, so it is often sized by this.
+    """
+    load = d.choice(loads(d))
+    area = load.get("name", d.areas[0])
+    own = d.rows(lambda row: is_thermal(row) and row.get("area", area) == area, ["units"])
+    thermal = sum(row["capacity_mw"] * row.get("count", 1) for row in own) * (0.85 if d.can_fail else 1)
+    short = np.clip(load.get("hourly", np.zeros(1)) - thermal, 0, mw).mean() * d.hours
+    return area, float(short) * d.one_of(0, 0.5, 0.8, 1, 1.2)
+
+
 # Load
 
 
@@ -148,7 +161,7 @@ def peaks_from_history(d):
 def thermal_units(d):
     for area, peak in d.peaks.items():
         kinds = d.sample(["coal", "gas", "oil"], 2 if len(d.areas) < 3 else 1)
-        total = (peak or 30) * (d.uniform(0.8, 1.35) if d.can_fail else d.uniform(0.65, 1.1))
+        total = (peak or 30) * (d.uniform(0.8, 1.35) if d.can_fail else d.uniform(0.6, 1.05))
         for fuel in kinds:
             count = d.one_of(1, 2, 2, 3)
             mw = max(10, 5 * round(total / len(kinds) / count / 5))
@@ -205,9 +218,10 @@ def inflow(d):
         d.weather_years = d.one_of(1, 2, 3)  # more than the load's, which then repeats
     for _ in range(d.one_of(1, 1, 2)):
         mw = d.one_of(10, 20, 30)
-        mean = mw * d.one_of(0.05, 0.2, 0.5, 0.9)
+        area, mwh = lacking(d, mw)
+        mean = round(mwh / d.hours, 2) or mw * d.one_of(0.05, 0.2, 0.5, 0.9)
         wet = d.blocks(d.hours, 0.2, 1.8) * d.blocks(d.one_of(3, 24), 0, 2)
-        row = d.row("hydro", mw, inflow_mw=d.one_of(mean, *2 * [(mean * wet).round(3)]))
+        row = d.row("hydro", mw, area, inflow_mw=d.one_of(mean, *2 * [(mean * wet).round(3)]))
         if d.chance(0.8):
             hours = d.one_of(2, 8, 40, 500)
             row |= d.one_of({"storage_hours": hours}, {"storage_mwh": mw * hours})
@@ -219,11 +233,12 @@ def inflow(d):
 def yearly_limits(d):
     for _ in range(d.one_of(1, 1, 2)):
         mw = d.one_of(10, 20)
-        mwh = round(mw * d.hours * d.one_of(0.03, 0.1, 0.25, 0.6), 2)
-        dam = d.row("hydro", mw, **d.maybe(0.3, energy_use="economic"))
-        contract = d.row("import", mw, variable_cost_per_mwh=d.one_of(10, 30, 70, 250))
+        area, mwh = lacking(d, mw)
+        mwh = round(mwh or mw * d.hours * d.one_of(0.03, 0.1, 0.25, 0.6), 2)
+        dam = d.row("hydro", mw, area, **d.maybe(0.3, energy_use="economic"))
+        contract = d.row("import", mw, area, variable_cost_per_mwh=d.one_of(10, 30, 70, 250))
         row = d.one_of(dam, contract, contract | d.maybe(0.3, energy_use="peak_shaving"))
-        water = d.maybe(0.3, energy_limit_mwh=[mwh / 4, mwh], energy_probabilities=[0.3, 0.7])
+        water = d.maybe(0.3, energy_limit_mwh=[mwh / 4, 1.5 * mwh], energy_probabilities=[0.3, 0.7])
         d.add(row | {"energy_limit_mwh": mwh} | water)
 
 
@@ -419,6 +434,12 @@ def budgets(d):
 def no_most_units(d):
     for row in d.some(tables=["candidates"])[:1]:
         del row["max_units"]
+
+
+@feature(0.5)
+def endless_free_tie(d):
+    for row in d.rows(lambda row: is_tie(row) and row.get("capital_cost_per_kw") == 0):
+        row.pop("max_units", None)
 
 
 # Criteria

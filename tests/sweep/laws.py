@@ -7,7 +7,7 @@ import numpy as np
 
 import firmplan
 from tests.sweep import tolerances as tol
-from tests.sweep.draft import as_station, can_be_a_station, in_one_area, rows_of
+from tests.sweep.draft import as_station, can_be_a_station, in_one_area, is_thermal, rows_of
 from tests.sweep.files import as_input
 from tests.sweep.system import hours_of, series_of
 from tests.sweep.trial import (
@@ -23,6 +23,7 @@ from tests.sweep.trial import (
 )
 
 SHARE = 0.3  # of the cases, for each law
+SELDOM_APPLY = ("split_row", "flipped_tie", "a_tie_never_raises_risk")
 IN_MW = re.compile(r"(?<!_per)_mwh?$|^(mw|hourly|history|max_emissions_t|max_capital)$|cost_per_unit")
 IN_MONEY = re.compile(r"(cost|price|annuity)_per_|^(value_of_lost_load|max_capital)$")
 
@@ -35,7 +36,7 @@ def law(change):
         yield from change(trial, case, trial.dice(change.__name__))
 
     run.__name__ = change.__name__
-    return check(SHARE)(run)
+    return check(2 * SHARE if change.__name__ in SELDOM_APPLY else SHARE)(run)
 
 
 def same(trial, case, plan=None, before=None, names=None, mw=1, money=1):
@@ -98,7 +99,7 @@ def renamed(value, names):
 def one_row(case, dice, table, test):
     rows = [row for row in case.get(table, []) if test(row)]
     only_if(rows)
-    return dice.choice(rows)
+    return dice.choices(rows, [1 if is_thermal(row) else 5 for row in rows])[0]  # the rarer kinds first
 
 
 def new_row(case, dice, **keys):
@@ -217,10 +218,10 @@ def unused_cap(trial, case, dice):
     return same(trial, case, before=before)
 
 
-def no_riskier(trial, case, what):
+def no_riskier(trial, before, after, what):
     """Energy that is spent on a shortfall without ending it may be missed in a later hour. So beside
     stored energy only EENS is held, and the rise in LOLE is reported."""
-    for (old, system), new in zip(trial.years, trial.assess(case), strict=True):
+    for old, new, (_, system) in zip(before, after, trial.years, strict=True):
         for index in RISKS:
             slack = (
                 tol.ERRORS * np.hypot(sampling_error(old, index), sampling_error(new, index)) + tol.ROUNDING
@@ -237,6 +238,9 @@ def no_riskier(trial, case, what):
 @law
 def a_tie_never_raises_risk(trial, case, dice):
     only_if("areas" in case)
+    if "ties" in case and dice.random() < 0.6:  # the first tie is the one that changes the model
+        del case["ties"]
+        return no_riskier(trial, trial.assess(case), trial.result["years"], "a tie")
     start, end = dice.sample([area["name"] for area in case["areas"]], 2)
     tie = {"name": "extra", "from": start, "to": end, "capacity_mw": dice.choice([1, 10, 200])}
     tie |= {
@@ -244,7 +248,7 @@ def a_tie_never_raises_risk(trial, case, dice):
         "forced_outage_rate": dice.choice([0, 0, 0.1]),
     }
     case.setdefault("ties", []).append(tie)
-    return no_riskier(trial, case, "a tie")
+    return no_riskier(trial, trial.result["years"], trial.assess(case), "a tie")
 
 
 @law
@@ -252,4 +256,4 @@ def a_store_never_raises_risk(trial, case, dice):
     only_if(series_of(case))
     store = {"storage_hours": dice.choice([1, 4, 50]), "round_trip_efficiency": dice.choice([0.6, 0.9])}
     case["units"].append(new_row(case, dice, **store, forced_outage_rate=dice.choice([0, 0, 0.1])))
-    return no_riskier(trial, case, "a store")
+    return no_riskier(trial, trial.result["years"], trial.assess(case), "a store")

@@ -33,13 +33,14 @@ class Program:
 
     def __init__(self, system, rows=None):
         self.system, self.hours = system, len(system.hour)
-        self.bounds, self.pumps = [], []
+        self.bounds, self.pumps, self.shed = [], [], []
         self.sums = {name: [] for name in ("cost", "unserved", "emissions", "not_renewable", "charged")}
         self.equal, self.within = Rows(), Rows()
         for scale, waters, chance in outcomes(system):
             self.weight = chance / system.weather_years
             loads = scale * system.load_mw
             supply = [[(self._block(mw, unserved=1, not_renewable=1), 1)] for mw in loads]
+            self.shed.append([terms[0][0] for terms in supply])
             for row in system.rows if rows is None else rows:
                 supply[row.area] += self._row(row, waters)
             for tie in system.ties:
@@ -83,9 +84,14 @@ class Program:
         self.pumps.append((charge, np.array([*outputs, spill])))
         return [*supply, (charge, -1)]
 
-    def solve(self, value_of_lost_load=None, **most):
-        """The least cost, or with no value the least unserved energy; None if `most` of a sum is too low."""
-        sums, size = self.sums, len(self.bounds) * self.hours
+    def solve(self, value_of_lost_load=None, area=None, **most):
+        """The least cost; or with no value the least unserved energy, of all areas or of one.
+
+        `most` caps any of the sums. None if that cannot be done.
+        """
+        sums, size = dict(self.sums), len(self.bounds) * self.hours
+        if area is not None:
+            sums["unserved"] = sums["unserved"] * np.isin(np.arange(size), np.array(self.shed)[:, area])
         objective = sums["unserved"]
         if value_of_lost_load is not None:
             objective = sums["cost"] + value_of_lost_load * sums["unserved"] + CHARGE_COST * sums["charged"]

@@ -85,9 +85,14 @@ def is_free_to_be_best(system):
 @check()
 def linear_program_of_risk(trial):
     year, system = sure_year(trial)
-    eens, least, where = year["eens_mwh"], linear.Program(system).solve().unserved_mwh, f"in {system.year}"
+    program, where = linear.Program(system), f"in {system.year}"
+    eens, least = year["eens_mwh"], program.solve().unserved_mwh
     slack = tol.ROUNDING * system.demand_mwh + tol.ERRORS * sampling_error(year, "eens_mwh")
     yield from above("EENS below the least", least, eens, slack, where)
+    for a, name in enumerate(system.areas if len(system.areas) > 1 else []):
+        area, own = year["areas"][name], program.solve(area=a).unserved_mwh
+        error = tol.ERRORS * sampling_error(area, "eens_mwh")
+        yield from above("an area's EENS below its least", own, area["eens_mwh"], slack + error, f"in {name}")
     if is_free_to_be_best(system):
         others = [row for row in system.rows if row not in system.stored]
         saved = linear.Program(system, others).solve().unserved_mwh - least

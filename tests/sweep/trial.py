@@ -22,6 +22,7 @@ from tests.sweep.system import System
 CHECKS = {}
 TIME_LIMIT = 40  # seconds for `plan`, which needs under one once its loops are compiled
 PATIENCE = 2 * TIME_LIMIT  # after which a check is taken never to end
+IDLE = 0.35  # the share of cases that are assessed with nothing built, so that load is often short
 RISKS = ("lole_days", "lole_hours", "eens_mwh")
 
 
@@ -98,7 +99,8 @@ class Trial:
                 self.dice((year, *line)).uniform(-1, 1) for year in plan for line in plan[year].items()
             )
 
-        return max(plans.all_plans(self.case), key=luck)
+        every = plans.all_plans(self.case)
+        return next(every) if self.dice("plan").random() < IDLE else max(every, key=luck)
 
     @cached_property
     def result(self):
