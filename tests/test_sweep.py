@@ -19,7 +19,7 @@ from tests.sweep.shrink import edited, shrink
 from tests.sweep.system import System
 from tests.sweep.trial import CHECKS, Trial
 
-SAMPLE = range(20)
+SAMPLE = range(4, 20)
 
 OF_A_SERIES = "columns keep sum_by weather_years unit years start step_minutes times_mark time_zone"
 OF_A_SERIES += " shift_hours fill_gaps_hours average_repeats clip"

@@ -1,4 +1,4 @@
-"""The hourly linear program of a system in which nothing fails, round the loop of weather years."""
+"""The hourly linear program of a system at its mean availability, round the loop of weather years."""
 
 import itertools
 import math

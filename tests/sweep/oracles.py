@@ -69,12 +69,12 @@ def listed_costs(year, system, right, share):
     yield from above("cheaper than any dispatch", least, running_cost(year), slack, where)
 
 
-def sure_year(trial):
-    """One year in which nothing can fail."""
-    sure = [(y, s) for y, s in trial.years if s.is_hourly and s.is_known and not s.can_fail]
-    sure = [(y, s) for y, s in sure if len(list(linear.outcomes(s))) * len(s.hour) <= MOST_HOURS]
-    only_if(sure)
-    return max(sure, key=lambda pair: trial.dice(pair[1].year).random())
+def one_year(trial, may_fail=False):
+    """One whose linear program is small."""
+    years = [(y, s) for y, s in trial.years if s.is_hourly and s.is_known and (may_fail or not s.can_fail)]
+    years = [(y, s) for y, s in years if len(list(linear.outcomes(s))) * len(s.hour) <= MOST_HOURS]
+    only_if(years)
+    return max(years, key=lambda pair: (not pair[1].can_fail, trial.dice(pair[1].year).random()))
 
 
 def is_free_to_be_best(system):
@@ -84,7 +84,8 @@ def is_free_to_be_best(system):
 
 @check()
 def linear_program_of_risk(trial):
-    year, system = sure_year(trial)
+    """With outages it is still a bound: the mean of all the runs is a run at mean availability."""
+    year, system = one_year(trial, may_fail=True)
     program, where = linear.Program(system), f"in {system.year}"
     eens, least = year["eens_mwh"], program.solve().unserved_mwh
     slack = tol.ROUNDING * system.demand_mwh + tol.ERRORS * sampling_error(year, "eens_mwh")
@@ -93,7 +94,7 @@ def linear_program_of_risk(trial):
         area, own = year["areas"][name], program.solve(area=a).unserved_mwh
         error = tol.ERRORS * sampling_error(area, "eens_mwh")
         yield from above("an area's EENS below its least", own, area["eens_mwh"], slack + error, f"in {name}")
-    if is_free_to_be_best(system):
+    if is_free_to_be_best(system) and not system.can_fail:
         others = [row for row in system.rows if row not in system.stored]
         saved = linear.Program(system, others).solve().unserved_mwh - least
         reservoirs = sum(row.count if len(row.waters) > 1 else 1 for row in system.stored)
@@ -111,7 +112,7 @@ def linear_program_of_risk(trial):
 
 @check()
 def linear_program_of_cost(trial):
-    year, system = sure_year(trial)
+    year, system = one_year(trial)
     program, where = linear.Program(system), f"in {system.year}"
     low, high = values_of_lost_load(system)
     value = system.stated_value if system.stated_value >= 2 * system.dearest > 0 else AMPLE_VALUE

@@ -56,11 +56,13 @@ def run_seeds(seeds, checks, jobs):
         if job not in workers:
             workers[job] = ProcessPoolExecutor(1)
         try:
-            return workers[job].submit(run_seed, seed, checks).result(3 * PATIENCE)
+            outcome = workers[job].submit(run_seed, seed, checks).result(3 * PATIENCE)
         except (TimeoutError, BrokenExecutor) as error:
-            workers.pop(job).shutdown(kill_workers=True)
             kind = "never ends" if isinstance(error, TimeoutError) else "crashed"
-            return Outcome(seed, {"its process": [f"{kind}: {error!r}"]})
+            outcome = Outcome(seed, {"its process": [f"{kind}: {error!r}"]})
+        if any("never ends" in line or "crashed" in line for line in outcome.lines()):
+            workers.pop(job).shutdown(kill_workers=True)  # with any solver that still runs in it
+        return outcome
 
     try:
         with ThreadPoolExecutor(jobs) as threads:
