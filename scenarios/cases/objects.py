@@ -16,7 +16,7 @@ from scenarios.cases.overrides import TABLES
 from scenarios.errors import InputError
 from scenarios.reading.frames import Frame, frame_of
 
-_SERIES = ("hourly", "profile")
+_SERIES = ("hourly", "profile", "inflow_mw")
 _NAMES_DATA = (*_SERIES, *TABLES, "file", "history", "levels", "plan")
 
 
@@ -99,7 +99,7 @@ class Objects:
                 table,
                 name,
                 is_series,
-                lambda cell, row: self.plain(cell, ["profile"], f"{place}[{row}].profile"),
+                lambda cell, row, label: self.plain(cell, ["profile"], f"{place}[{row}].{label}"),
             )
             self._named[id(value), is_series] = name, value  # kept, so that its id is not used again
         return self._named[id(value), is_series][0]

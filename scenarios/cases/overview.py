@@ -4,9 +4,12 @@ import re
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
 import planner
 from planner import Candidate, PlanningError, Plant, Problem
 from reliability import Unit
+from reliability.system.units import charge_share
 from scenarios.cases.loader import Case
 from scenarios.cases.misleading import running_cost
 from scenarios.outputs.results.rows import flat
@@ -15,6 +18,7 @@ from scenarios.spelling import listed
 HEADINGS = {
     "years": "Years",
     "fleet": "The fleet, in the first year",
+    "reservoirs": "Reservoirs: a whole row, or one new unit",
     "columns": "The columns that were read",
     "areas": "Areas, in the first year",
     "ties": "Ties",
@@ -77,6 +81,11 @@ def case_overview(case: Case) -> dict[str, Any]:
         "summary": summary,
         "years": rows,
         "fleet": _fleet(problem),
+        "reservoirs": [
+            _reservoir(unit, max(unit.count, 1), load.year_hours)
+            for unit in problem.units
+            if any(each is not None for each in (unit.inflow_mw, unit.charge_mw, unit.daily_energy_limit_mwh))
+        ],
         "columns": [
             {"table": re.split(r"[/\\]", header.name)[-1], "column": name, "read_from": ", ".join(labels)}
             for header in case._headers
@@ -96,7 +105,13 @@ def _fleet(problem: Problem) -> list[dict[str, Any]]:
     groups: dict[tuple[str, str], list[Unit]] = {}
     for unit in (plant.unit for plant in problem.plants if plant.serves(first.year)):
         if unit.count and not unit.is_tie:
-            kinds = {"profile": unit.profile is not None, "store": unit.storage, "limited": unit.energy_limit}
+            kinds = {
+                "profile": unit.profile is not None,
+                "run-of-river": unit.storage and not unit.storage.hours,
+                "dam": unit.inflow_mw is not None,
+                "store": unit.storage,
+                "limited": unit.short_of_energy,
+            }
             kind = next((name for name, applies in kinds.items() if applies), "firm")
             groups.setdefault((unit.fuel or "(none)", kind), []).append(unit)
     rows = []
@@ -117,6 +132,21 @@ def _fleet(problem: Problem) -> list[dict[str, Any]]:
             }
         )
     return sorted(rows, key=lambda row: -row["existing_mw"])
+
+
+def _reservoir(unit: Unit, count: int, year_hours: tuple[int, ...]) -> dict[str, Any]:
+    mw, daily = unit.capacity_mw * count, unit.daily_energy_limit_mwh
+    inflow = None if unit.inflow_mw is None else count * unit.inflow_mw
+    years = [] if inflow is None else np.split(inflow, np.cumsum(year_hours[:-1], dtype=int))
+    return {
+        "name": unit.name,
+        "capacity_mw": mw,
+        "storage_mwh": mw * unit.storage.hours if unit.storage else None,
+        "mean_inflow_mw": None if inflow is None else float(inflow.mean()),
+        "driest_year_mw": min(float(year.mean()) for year in years) if len(years) > 1 else None,
+        "charge_mw": mw * charge_share(unit) or None,
+        "daily_energy_limit_mwh": None if daily is None else count * daily,
+    }
 
 
 def _criteria_text(criteria: dict[str, Any]) -> str:
