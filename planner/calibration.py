@@ -1,8 +1,4 @@
-"""Planning to the simulation: each year's limit is moved until the simulated risk is at the real one.
-
-Planning may give a long store so little credit that none is built, and then no simulation would show it.
-So that is tried from the other side too: with stores that never run out, and limits that then tighten.
-"""
+"""Planning to the simulation: each year's limit is moved until the simulated risk is at the real one."""
 
 import math
 from collections.abc import Callable
@@ -42,8 +38,6 @@ def calibrated(horizon: Horizon, plan_for: Planning) -> tuple[Result, Ints | Non
     stopped: Stop = "no_more_provable"
     try:
         calibration.run(horizon.problem)
-        if not calibration.agrees and any(unit.storage for unit in horizon.problem.units):
-            calibration.run(_with_stores_that_never_run_out(horizon.problem))
     except StoppedError as stop:
         stopped = stop.reason
     if calibration.best:
@@ -61,12 +55,6 @@ class _Calibration:
         self.best: _Passed | None = None
         self.impossible: Result | None = None
         self._simulated: dict[tuple[int, bytes], list[Check]] = {}
-
-    @property
-    def agrees(self) -> bool:
-        """Whether the best plan has stores, and planning values them as the simulation does."""
-        checks = [check for check in self.best.checks if check.simulated_years] if self.best else []
-        return bool(checks) and not any(check.differs for check in checks)
 
     def run(self, problem: Problem) -> None:
         """Plan, simulate, and move the limits, until the same plan comes again."""
@@ -128,14 +116,6 @@ def _require(horizon: Horizon) -> None:
     for stage in horizon.stages:
         if obstacle := simulation_obstacle(stage.fleets.units, stage.load):
             raise PlanningError(f"calibration simulates the plan, which needs {obstacle}; give that")
-
-
-def _with_stores_that_never_run_out(problem: Problem) -> Problem:
-    return replace(
-        problem,
-        plants=tuple(replace(plant, unit=plant.unit.with_endless_store()) for plant in problem.plants),
-        candidates=tuple(replace(each, unit=each.unit.with_endless_store()) for each in problem.candidates),
-    )
 
 
 def _with_limits(problem: Problem, limits: dict[Key, float]) -> Problem:

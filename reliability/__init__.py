@@ -22,7 +22,8 @@ from reliability.measures import (
     Limit,
     Measure,
 )
-from reliability.simulation.simulate import Estimate, Simulation, simulate, simulation_obstacle
+from reliability.simulation.indices import Estimate
+from reliability.simulation.simulate import Simulation, simulate, simulation_obstacle
 from reliability.system.forecast import MonthForecast, PeakTrend, SeasonalIndex
 from reliability.system.load import MOST_AREAS, DailyCycle, Load, Season, polynomial_curve
 from reliability.system.maintenance import place_maintenance

@@ -1,6 +1,7 @@
 """Array types and small helpers shared by the package."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Records = NDArray[Any]  # with named fields, which compiled code reads as attributes
 
 
 def frozen(values: ArrayLike, what: str) -> Floats:

@@ -16,8 +16,10 @@ from reliability.expansion.cuts.cost_thermal import ThermalCostCuts as Underesti
 from reliability.expansion.cuts.valid import ValidCuts, most_unserved_mwh, unserved_plane
 from reliability.expansion.firm_shortfall import FirmShortfall, firm_shortfall
 from reliability.measures import Cut, Limit, Measure, Plane, running_cost
+from reliability.system.load import Load
 from reliability.system.maintenance import low_season, without_dates
 from reliability.system.outcomes import water_is_exact
+from reliability.system.units import Unit
 
 __all__ = [
     "AreaCuts",
@@ -58,7 +60,20 @@ def _with_old_keywords(function: Callable[..., Any], **old_names: str) -> Any:
 
 
 class Expansion(fleets.Expansion):
-    __init__ = _with_old_keywords(fleets.Expansion.__init__, check_stop="pause")
+    def __init__(
+        self,
+        existing: Sequence[Unit],
+        candidates: Sequence[Unit],
+        load: Load,
+        step_mw: float,
+        measures: Sequence[Measure],
+        pause: Callable[[], None] = lambda: None,
+        caps: Sequence[Limit] = (),
+        standing: Sequence[int] = (),
+    ) -> None:
+        """No figure depends on `standing`."""
+        super().__init__(existing, candidates, load, step_mw, measures, pause, caps)
+
     capacity = _with_old_keywords(fleets.Expansion.capacity, day_classes="parts")
     chains, chains_of = fleets.Expansion.fleet_tables, fleets.Expansion.fleet_tables_of
     plain, plain_risk, has_rescue, periods = (
@@ -71,7 +86,9 @@ class Expansion(fleets.Expansion):
 
 
 class AreaExpansion(Expansion, areas.AreaExpansion):
-    __init__ = areas.AreaExpansion.__init__
+    def __init__(self, *arguments: Any, limits: Sequence[Limit] = ()) -> None:
+        areas.AreaExpansion.__init__(self, *arguments[:7], limits=limits)
+
     losses = _with_old_keywords(areas.AreaExpansion.shortfalls, approximate="sketch")
     index = _with_old_keywords(areas.AreaExpansion.index, shortfalls="losses")
 

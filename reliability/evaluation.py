@@ -179,7 +179,7 @@ def evaluate(
     measures = [running_cost(lost_load), EMISSIONS_T, NON_RENEWABLE_MWH]
 
     def run(unserved_mwh: float) -> DispatchResult:
-        return dispatch_fleet(units, load, step, measures, caps, unserved_mwh)
+        return dispatch_fleet(units, load, step, measures, caps, unserved_mwh, settles_unmet_caps=True)
 
     if load.areas:
         return with_operation(risk(units, load, step), fleet, load, run)

@@ -28,7 +28,7 @@ _SAMPLE_TOLERANCE = 2.0  # many times the error of a sampled one
 class Stage:
     """The plan chooses the number of each of the `types`, and nothing of the `existing` rows.
 
-    The first few types are `offered` as candidates, and those `standing` serve unless they are retired.
+    The first few types are `offered` as candidates, and the rest serve unless they are retired.
     `retirable` has those rows as the case dates them, each with its types. Variable costs include that
     year's fuel and carbon prices.
     """
@@ -38,7 +38,6 @@ class Stage:
     existing: list[Unit]
     types: list[Unit]
     offered: int
-    standing: list[int]
     retirable: list[tuple[Unit, list[int]]]
     value_of_lost_load: float
     firm: FirmCapacity
@@ -62,7 +61,6 @@ class Stage:
             measures,
             self.check_stop,
             caps,
-            self.standing,
         )
         if self.load.areas:
             return AreaExpansion(*shared, limits=[each.limit for each in self.risks])
@@ -205,7 +203,6 @@ def stage_of(
         existing=existing,
         types=types,
         offered=len(new),
-        standing=np.flatnonzero(choices.scheduled[y]).tolist(),
         retirable=retirable,
         value_of_lost_load=max([problem.value_of_lost_load, *costs]),
         firm=firm,

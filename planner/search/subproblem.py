@@ -157,16 +157,27 @@ class Subproblem:
     def _still_failing(self, criterion: Criterion, counts: Ints) -> Ints:
         """A fleet that fails a risk limit, grown for as long as it fails: ruling that out rules out more."""
         grown = counts.copy()
+        if not self._clearly_fails(criterion, counts):
+            return grown
         for i in sorted(self.fleets.never_raise_risk, key=lambda i: self.stage.types[i].capacity_mw):
             one = np.arange(len(grown)) == i
             more = range(1, int(min(self.high[i] - grown[i], tuning.MOST_GROWN)) + 1)
             grown += one * bisect_left(
-                more, True, key=lambda n: not self.stage.broken(grown + one * n, [criterion])
+                more, True, key=lambda n: not self._clearly_fails(criterion, grown + one * n)
             )
         return grown
 
+    def _clearly_fails(self, criterion: Criterion, counts: Ints) -> bool:
+        """Whether it fails a limit on risk by so much that any smaller fleet does too."""
+        if not (isinstance(criterion, Measured) and criterion.limit.measure.is_risk):
+            return False
+        return (
+            self.fleets.value(criterion.limit.measure, counts)
+            > self.fleets.risk_leeway * criterion.limit.ceiling
+        )
+
     def exclusion(self, criterion: Criterion, counts: Ints) -> Exclusion:
-        fewer = self.fleets.never_raise_risk if criterion in self.stage.risks else []
+        fewer = self.fleets.never_raise_risk if self._clearly_fails(criterion, counts) else []
         return Exclusion(self.y, counts.copy(), fewer, criterion)
 
 

@@ -13,7 +13,7 @@ from reliability.copt.mw_steps import choose_step, fits_grid, grid_length
 from reliability.evaluation import prepare, risk
 from reliability.system.availability import DayClass, at_mean_availability, varies
 from reliability.system.load import Load
-from reliability.system.units import Unit
+from reliability.system.units import Unit, is_scheduled
 
 _CURVES = {"lole_days": DAYS, "lole_hours": HOURS, "eens_mwh": ENERGY}
 _STEPS, _MOST_POINTS = 200, 200_000  # of the grid: to the added unit, and in all
@@ -72,16 +72,25 @@ class _Base:
 
     def _residual(self, fleet: list[Unit]) -> Residual:
         extra_mw = self.span * self.step_mw
-        units = [at_mean_availability(unit) if unit.storage and self.sketchy else unit for unit in fleet]
+        units = [
+            at_mean_availability(unit) if is_scheduled(unit) and self.sketchy else unit for unit in fleet
+        ]
         return Residual(
-            units, self.load, self.step_mw, extra_mw, self._capacity, 2 * extra_mw, own_risk_only=True
+            units,
+            self.load,
+            self.step_mw,
+            extra_mw,
+            self._capacity,
+            2 * extra_mw,
+            own_risk_only=True,
+            usual_mw=extra_mw,
         )
 
     def _capacity(self, day_classes: Sequence[DayClass], length: int) -> list[CapacityDistribution]:
         for day_class in day_classes:
             if day_class.key not in self._copts:
                 rows = [day_class.in_service(unit) for unit in self.fleet if unit.dispatchable]
-                top = grid_length(self.load.top_mw, self.step_mw) + self.span
+                top = 2 * grid_length(self.load.top_mw, self.step_mw) + self.span  # stores may charge too
                 self._copts[day_class.key] = copt_of(rows, self.step_mw, top)
         return [self._copts[day_class.key].below(length) for day_class in day_classes]
 

@@ -19,14 +19,15 @@ import numpy as np
 from reliability.arrays import Floats, Ints
 from reliability.copt.distribution import risk_slope_mw
 from reliability.measures import TOLERANCE, Plane
+from reliability.reservoirs.relief import Relief
 from reliability.system.availability import daily_rating, hourly_mw, varies
 from reliability.system.load import Load, daily_peaks
-from reliability.system.units import Unit
+from reliability.system.units import Unit, is_scheduled
 
 
 def is_credited(unit: Unit) -> bool:
     """Whether its firm capacity must be computed."""
-    return unit.firm_share is None and (unit.profile is not None or unit.storage is not None)
+    return unit.firm_share is None and (unit.profile is not None or is_scheduled(unit))
 
 
 class FirmCapacity:
@@ -65,19 +66,24 @@ class FirmCapacity:
     def _need(self, units: list[Unit], counts: Floats) -> tuple[float, Floats]:
         """F of the days' needs, and how far one more unit of each credited row lowers it."""
         power_mw = np.array([hourly_mw(unit, self.load) for unit in units]).reshape(len(units), -1, 24)
-        is_store = np.array([unit.storage is not None for unit in units])
-        lasts = np.array([unit.storage.reserve_hours if unit.storage else np.inf for unit in units])
+        is_store = np.array([*map(is_scheduled, units)])
+        reliefs = {i: Relief(unit, self.load) for i, unit in enumerate(units) if is_store[i]}
         offered_mw = power_mw * ~is_store[:, None, None]
         net_mw = self.load.chronological_mw("a capacity credit").reshape(-1, 24)
         net_mw = net_mw - np.tensordot(counts, offered_mw, 1)
 
-        # Stores make no energy, so no day needs less than the mean net load.
-        need_mw = np.full(len(net_mw), net_mw.mean())
-        relief_mw = np.tile(offered_mw.mean(axis=(1, 2))[:, None], len(net_mw))
+        # No day needs less than the mean net load, less what the reservoirs can give for ever.
+        lasting_mw = offered_mw.mean(axis=(1, 2))
+        lasting_mw[is_store] = [relief.lasting_mw for relief in reliefs.values()]
+        need_mw = np.full(len(net_mw), net_mw.mean() - counts @ (lasting_mw * is_store))
+        relief_mw, stored_mw = np.tile(lasting_mw[:, None], len(net_mw)), np.zeros(power_mw.shape[:2])
         sums = np.pad(net_mw.cumsum(axis=1), ((0, 0), (1, 0)))
         for length in range(1, 25 if is_store.any() else 2):
             means = (sums[:, length:] - sums[:, :-length]) / length
-            stored_mw = power_mw[:, :, 0] * (is_store * np.minimum(1, lasts / length))[:, None]
+            for i, relief in reliefs.items():
+                stored_mw[i] = (
+                    relief.mw(slice(None), length) * power_mw[i, :, 0] / np.maximum(relief.power_mw, 1e-300)
+                )
             run_mw = means.max(axis=1) - counts @ stored_mw
             days = np.flatnonzero(run_mw > need_mw)
             hours = means[days].argmax(axis=1)[:, None] + np.arange(length)

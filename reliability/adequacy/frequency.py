@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from reliability.adequacy.residual import Residual
-from reliability.arrays import Floats, Ints, summed
+from reliability.arrays import Floats
 from reliability.copt.convolution import chance_below
 from reliability.copt.mw_steps import points_below
 from reliability.copt.table import capacity_flows, without_repair_time
@@ -30,7 +30,7 @@ def frequency_obstacle(units: Sequence[Unit], load: Load) -> str | None:
 
 
 class HourlyRisk:
-    """The risk of each hour in turn. With stores, an hour's load is the capacity that would save it."""
+    """The risk of each hour in turn."""
 
     def __init__(self, left: Residual) -> None:
         self.left, self.load = left, left.load
@@ -41,26 +41,21 @@ class HourlyRisk:
         """[class, level]."""
         return chance_below(np.array([copt.dense(self.left.length) for copt in self.left.capacity]))
 
-    @cached_property
-    def _cells(self) -> list[tuple[Floats | float, Ints]]:
-        """For each state of the stores: its chance, and where each [step, hour] lies in a table by level."""
+    def _by_hour(self, below: Floats) -> Floats:
+        """[step, hour]: the sum, over the levels that lose it, of a weight with the sums `below[class,
+        level]`.
+        """
         left = self.left
         assert left.net_mw is not None
+        if left.reservoirs:
+            return left.reservoirs.by_hour(below)
         first = class_of_hour(left.day_classes, left.net_mw.shape[1]) * (left.length + 1)
-        points = points_below(left.net_mw, left.step_mw)
-        return (
-            [
-                (chance, first + saving_level)
-                for chance, saving_level in left.storage.hourly_saving_levels(points)
-            ]
-            if left.storage
-            else [(1.0, first + points)]
-        )
+        return below.take(first + points_below(left.net_mw, left.step_mw))
 
     @cached_property
     def chance(self) -> Floats:
         """That of a loss: [uncertainty step, hour]."""
-        return summed(chance * self._chance_below.take(cells) for chance, cells in self._cells)
+        return self._by_hour(self._chance_below)
 
     def loss_frequency(self) -> float:
         """Events a year: those begun by a unit's failure, plus those begun by a rise in load."""
@@ -81,7 +76,7 @@ class HourlyRisk:
             risk = self._chance_below.take(points)
             rises = ((risk[:, :-1] - risk[:, -1:]) * peaks.time).sum(axis=1)
             return max(0.0, float(self.weights @ (rises + (failing.take(points) * day.time).sum(axis=1))))
-        events = sum((chance * failing.take(cells)).sum(axis=1) for chance, cells in self._cells)
+        events = self._by_hour(failing).sum(axis=1)
         for year in load.weather_years:  # each wraps round
             events += np.maximum(self.chance[:, year] - np.roll(self.chance[:, year], 1, axis=1), 0).sum(
                 axis=1

@@ -1,5 +1,6 @@
-"""The load left for the dispatchable units, after profiles, stores and peak shaving."""
+"""The load left for the dispatchable units, after profiles, and peak shaving or reservoirs."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -9,14 +10,15 @@ import numpy as np
 from reliability.adequacy.curves import net_load, series_curves, shape_curves
 from reliability.adequacy.rationing import Sets, rationed_loss
 from reliability.adequacy.shaving import shaved, with_unit
-from reliability.adequacy.storage import StorageAdequacy
+from reliability.adequacy.stored import ReservoirRisk
 from reliability.arrays import Floats, summed
-from reliability.copt.distribution import CapacityDistribution, copt_of, deviation_mw
+from reliability.copt.distribution import CapacityDistribution, copt_of
 from reliability.copt.mw_steps import grid_length
+from reliability.reservoirs.banks import has_reservoirs
 from reliability.system.availability import DayClass, classes_of_days
 from reliability.system.load import Load
 from reliability.system.outcomes import water_outcomes
-from reliability.system.units import Unit
+from reliability.system.units import Unit, charge_share
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +58,13 @@ def limit_mwh(unit: Unit) -> float:
 class Residual:
     """What a fleet's dispatchable units must serve, tabulated on the grid.
 
-    `curves[class, DAYS | HOURS | ENERGY, i]` is what is lost in a year with i steps of their capacity,
-    before any rationed unit has run. `extra_mw` is a flat load on top. With stores, the curves are worked
-    out most closely for the fleet's own capacity, with up to `reach_mw` more. `net_mw`, and a way to
-    find that capacity for some classes of days and a length, may be supplied if they are known. If the
-    fleet's `own_risk_only` is wanted, loads below any capacity that it can have are left out, for speed.
+    Without reservoirs, `curves[class, DAYS | HOURS | ENERGY, i]` is what is lost in a year with i steps of
+    their capacity, before any rationed unit has run. With them, their charge is that of the fleet with
+    `usual_mw` more firm capacity, and the risk is worked out most closely for up to `reach_mw` more.
+
+    `extra_mw` is a flat load on top. `net_mw`, and a way to find the capacity for some classes of days and a
+    length, may be supplied if they are known. If the fleet's `own_risk_only` is wanted, loads below any
+    capacity that it can have are left out, for speed.
     """
 
     def __init__(
@@ -73,6 +77,7 @@ class Residual:
         reach_mw: float = 0.0,
         net_mw: Floats | None = None,
         own_risk_only: bool = False,
+        usual_mw: float = 0.0,
     ) -> None:
         self.units, self.load, self.step_mw, self.extra_mw = units, load, step_mw, extra_mw
         self.day_classes: list[DayClass] = classes_of_days(units, load)
@@ -80,24 +85,41 @@ class Residual:
         if net_mw is None and (load.series_mw is not None or not all(unit.on_grid for unit in units)):
             self.net_mw = net_load(units, load) + extra_mw
         top_mw = load.top_mw + extra_mw if self.net_mw is None else float(self.net_mw.max())
-        self.length = grid_length(top_mw, step_mw)
+        charging_mw = sum(
+            charge_share(unit) * unit.capacity_mw * unit.count for unit in units if unit.storage
+        )
+        self.length = grid_length(top_mw + min(charging_mw, load.top_mw), step_mw)
         if capacity is not None:
             self.capacity = capacity(self.day_classes, self.length)
         self._floor_mw = -np.inf
         if own_risk_only and not any(unit.shaves_peaks for unit in units):
             self._floor_mw = min(copt.start for copt in self.capacity) * step_mw
-        self.storage = self._storage(reach_mw)
-        self.hydro_years = list(hydro_years(units, load))
-        weights = np.array(load.uncertainty.weights)
-        self.shaved = [
-            shaved(
-                partial(self._tabulate, hydro_year.within),
-                weights,
-                hydro_year.dams,
+        self.reservoirs = None
+        if self.net_mw is not None and has_reservoirs(units, load):
+            self.reservoirs = ReservoirRisk(
+                units,
+                load,
+                self.net_mw,
                 self.day_classes,
+                self.capacity,
                 step_mw,
-            )[0]
-            for hydro_year in self.hydro_years
+                self.length,
+                round(usual_mw / step_mw),
+                math.ceil(reach_mw / step_mw),
+            )
+
+    @cached_property
+    def hydro_years(self) -> list[HydroYear]:
+        return list(hydro_years(self.units, self.load))
+
+    @cached_property
+    def shaved(self) -> list[Floats]:
+        weights = np.array(self.load.uncertainty.weights)
+        return [
+            shaved(partial(self._tabulate, each.within), weights, each.dams, self.day_classes, self.step_mw)[
+                0
+            ]
+            for each in self.hydro_years
         ]
 
     @cached_property
@@ -121,6 +143,8 @@ class Residual:
     ) -> Floats:
         """Days, hours and energy lost with this capacity in each class of days, plus some firm steps."""
         copts = self.capacity if capacity is None else capacity
+        if self.reservoirs:
+            return self.reservoirs.lost(copts, firm_steps)[curve]
 
         def expected(curves: Floats) -> Floats:
             return summed(w.expect(each, firm_steps) for w, each in zip(copts, curves, strict=True))
@@ -149,25 +173,4 @@ class Residual:
         if self.net_mw is None:
             return shape_curves(self.load, steps, chances, self.extra_mw, self.step_mw, self.length)
         mw = self.net_mw[steps, within]
-        curves = series_curves(
-            mw, chances, self.day_classes, within, self.step_mw, self.length, self._floor_mw
-        )
-        return self.storage.relieve(curves, steps, chances, within) if self.storage else curves
-
-    def _storage(self, reach_mw: float) -> StorageAdequacy | None:
-        stores = [unit for unit in self.units if unit.storage and unit.count]
-        if not stores or self.net_mw is None:
-            return None
-        on_grid = [unit for unit in self.units if unit.on_grid]
-        reach_mw += sum(u.capacity_mw * u.count for u in on_grid if u.energy_limit)  # if their energy lasts
-        likely = [copt.smeared(int(np.ceil(reach_mw / self.step_mw))) for copt in self.capacity]
-        return StorageAdequacy(
-            stores,
-            self.load,
-            self.net_mw,
-            self.day_classes,
-            likely,
-            deviation_mw(on_grid),
-            self.step_mw,
-            self.length,
-        )
+        return series_curves(mw, chances, self.day_classes, within, self.step_mw, self.length, self._floor_mw)

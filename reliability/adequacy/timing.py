@@ -9,13 +9,16 @@ import numpy as np
 from reliability.adequacy.curves import net_load
 from reliability.adequacy.frequency import HourlyRisk
 from reliability.adequacy.residual import Residual
-from reliability.adequacy.storage import Banks
+from reliability.adequacy.stored import ReservoirRisk
 from reliability.arrays import Floats
+from reliability.dispatch.production_cost import scheduled_charge
+from reliability.reservoirs.banks import has_reservoirs
 from reliability.system.availability import class_of_hour, classes_of_days
 from reliability.system.load import Load
 from reliability.system.units import Unit
 
 _WEEK_DAYS = 7
+_MOST_DAILY_POINTS = 120  # a longer loop has its reservoirs' levels by the week
 _LEVELS = 4096  # of firm capacity that are tried
 
 
@@ -24,8 +27,8 @@ class Week:
     """Hour by hour from `first_day` of `weather_year`, both counted from 0. `month` is from 1 to 12.
 
     The load is `load_factor` times its forecast: the step with most of the week's risk. Units with outage
-    states have `available_mw` on average. With `needed_mw` of them the week is just served, and the stores
-    then give `store_mw` (below 0 when they charge) and are left with `stored_mwh`.
+    states have `available_mw` on average. With `needed_mw` of them the week is just served, and the
+    reservoirs then give `store_mw` (below 0 when they charge) and are left with `stored_mwh`.
     """
 
     weather_year: int
@@ -72,22 +75,24 @@ def risk_timing(
 ) -> Timing:
     """`chance[step, hour]` is that of a loss, if it is known already.
 
-    Energy limits are taken as ample in placing the risk, which is then scaled to `lole_hours`.
+    Without reservoirs, peak-shaving dams are taken to have ample water in placing the risk, which is then
+    scaled to `lole_hours`. The reservoirs' levels are those of one node.
     """
     fleet = [unit for unit in units if unit.count and not unit.is_tie]
-    if chance is None:
-        ample = [unit.with_ample_energy() for unit in fleet]
-        chance = HourlyRisk(Residual(ample, load, step_mw, own_risk_only=True)).chance
+    fleet = fleet if has_reservoirs(fleet, load) else [unit.with_ample_energy() for unit in fleet]
+    left = Residual(fleet, load, step_mw, own_risk_only=True)
+    chance = HourlyRisk(left).chance if chance is None else chance
     weights = np.array(load.uncertainty.weights)
     if total := float(weights @ chance.sum(axis=1)) / len(load.year_hours):
         chance = np.minimum(chance * (lole_hours / total), 1.0)
     hourly = weights @ chance
     cell = 24 * load.month_of_hour() + np.arange(len(hourly)) % 24
     table = np.bincount(cell, hourly, 12 * 24).reshape(12, 24) / len(load.year_hours)
-    return Timing(table.tolist(), _riskiest_week(fleet, load, chance))
+    return Timing(table.tolist(), _riskiest_week(left, chance), _reservoir_levels(left))
 
 
-def _riskiest_week(fleet: list[Unit], load: Load, chance: Floats) -> Week:
+def _riskiest_week(left: Residual, chance: Floats) -> Week:
+    fleet, load = left.units, left.load
     net_mw, weights = net_load(fleet, load), np.array(load.uncertainty.weights)
     stress = weights[:, None] * chance if chance.any() else np.exp(net_mw / load.top_mw * 100 - 100)
     weeks = []
@@ -100,9 +105,9 @@ def _riskiest_week(fleet: list[Unit], load: Load, chance: Floats) -> Week:
         weeks.append((float(sums.max()), number, int(sums.argmax()), slice(first, first + 24 * days)))
     _, number, first_day, hours = max(weeks, key=lambda week: week[0])
     step, day_classes = int(stress[:, hours].sum(axis=1).argmax()), classes_of_days(fleet, load)
-    available_mw = np.array([each.available_mw([u for u in fleet if u.on_grid]) for each in day_classes])
+    available_mw = np.array([each.available_mw([u for u in fleet if u.dispatchable]) for each in day_classes])
     middle, factor = (hours.start + hours.stop) // 2, load.uncertainty.factors[step]
-    needed_mw, store_mw, stored_mwh = _just_served(fleet, load, net_mw[step, hours], middle // 24)
+    needed_mw, store_mw, stored_mwh = _just_served(left.reservoirs, net_mw[step, hours], step, hours)
     return Week(
         weather_year=number,
         first_day=first_day,
@@ -118,24 +123,55 @@ def _riskiest_week(fleet: list[Unit], load: Load, chance: Floats) -> Week:
     )
 
 
-def _just_served(fleet: list[Unit], load: Load, net_mw: Floats, day: int) -> tuple[float, Floats, Floats]:
-    """The least firm capacity that loses no load, and the stores' output and charge with it."""
-    stores, top_mw = [unit for unit in fleet if unit.storage], max(0.0, float(net_mw.max()))
-    if not stores:
+def _just_served(
+    reservoirs: ReservoirRisk | None, net_mw: Floats, step: int, hours: slice
+) -> tuple[float, Floats, Floats]:
+    """The least firm capacity that loses no load, and the reservoirs' output and charge with it."""
+    top_mw = max(0.0, float(net_mw.max()))
+    if not reservoirs:
         return top_mw, 0 * net_mw, 0 * net_mw
-    from reliability.adequacy.storage_loops import trace_hours
+    from reliability.adequacy.stored_loops import trace_hours
 
-    banks = Banks.of(stores)
-    working_mw = np.sum([banks.one_mw(unit) * unit.available_mw * unit.count for unit in stores], axis=0)
-    power_mw = working_mw * banks.rating(load)[day]
+    systems, day = reservoirs.likeliest, hours.start // 24
+    system, drawn_mwh = systems.at(step), reservoirs.mean_drawn_mwh(step)[day]
+    working = systems.mean_power_mw[day] / np.maximum(system.rated_mw[day], 1e-300)
 
     def run(level: int) -> tuple[float, Floats, Floats]:
-        return trace_hours(
-            net_mw - top_mw * level / _LEVELS, power_mw, working_mw * banks.hours, banks.efficiency
-        )
+        return trace_hours(system, hours.start, hours.stop, top_mw * level / _LEVELS, working, drawn_mwh)
 
     enough = bisect_left(range(_LEVELS), True, key=lambda level: run(level)[0] <= 1e-9 * top_mw)
     return top_mw * enough / _LEVELS, *run(enough)[1:]
+
+
+def _reservoir_levels(left: Residual) -> list[ReservoirLevels]:
+    if not left.reservoirs or all(unit.inflow_mw is None for unit in left.units):
+        return []
+    load, banks = left.load, left.reservoirs.likeliest.banks
+    year_days = [hours // 24 for hours in load.year_hours]
+    every = _WEEK_DAYS if sum(year_days) > _MOST_DAILY_POINTS else 1
+    forecast = int(np.abs(np.array(load.uncertainty.factors) - 1).argmin())
+    kept_mwh = banks.records["size_mwh"] - left.reservoirs.mean_drawn_mwh(forecast)
+    scheduled_mwh, starts = (
+        scheduled_charge(left.units, load, left.step_mw),
+        np.arange(0, len(kept_mwh), every),
+    )
+    return [
+        ReservoirLevels(
+            unit.name,
+            float(banks.records["size_mwh"][b]),
+            every,
+            year_days,
+            _listed(
+                unit.count
+                * np.add.reduceat(unit.inflow_mw, 24 * starts)
+                / np.diff(24 * starts, append=24 * len(kept_mwh))
+            ),
+            _listed(scheduled_mwh[unit.name][24 * starts]) if unit.name in scheduled_mwh else [],
+            _listed(kept_mwh[starts, b]),
+        )
+        for b, unit in enumerate(banks.models)
+        if unit.inflow_mw is not None and banks.hours[b]
+    ]
 
 
 def _listed(mw: Floats) -> list[float]:

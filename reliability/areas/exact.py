@@ -1,4 +1,4 @@
-"""The two exact ways to the risk of several areas. Each gives None where it would take too long."""
+"""The exact ways to the risk of several areas. Each gives None where it would take too long."""
 
 import itertools
 import math
@@ -6,17 +6,20 @@ import math
 import numpy as np
 
 from reliability.adequacy.curves import DAYS, ENERGY, HOURS
-from reliability.areas.shortfalls import AreaShortfalls, ShortfallSums
+from reliability.areas.shortfalls import AreaShortfalls, ShortfallSums, Trials
 from reliability.areas.states import AreaStates, CapacityLevels
-from reliability.arrays import Floats
+from reliability.arrays import Floats, Ints
 from reliability.copt.convolution import chance_below
 from reliability.copt.distribution import CapacityDistribution
 from reliability.copt.mw_steps import points_below
+from reliability.reservoirs.carrying import dawns
+from reliability.reservoirs.outages import band_means, common_edges
 
 _MOST_PAIR_WORK = 3e8  # hours x states of the ties x grid levels: a third of a second
 _SKETCH_PAIR_WORK = 2e7  # beyond this, a rough sample is quicker
 _MOST_SCREENED = 2e7  # states x days x sets
-_MOST_RUN, _MOST_RUN_WITH_STORES = 200_000, 30_000  # days on which some set is short
+_MOST_RUN = 200_000  # days on which some set is short
+_MOST_CARRIED = 30_000  # states x days, with reservoirs
 
 
 def _every_state(levels: list[CapacityLevels]) -> tuple[Floats, Floats]:
@@ -30,36 +33,61 @@ def _every_state(levels: list[CapacityLevels]) -> tuple[Floats, Floats]:
 
 def enumerated(system: AreaStates) -> AreaShortfalls | None:
     """Every state, on every day on which it leaves a set short."""
+    if len(system.banks):
+        return _carried(system)
     counts = [math.prod(len(each.mw) for each in levels) for levels in system.levels]
-    days = np.bincount(system.class_of_day)
-    load_outcomes, _, sets = system.peak_mw.shape
-    if (
-        sum(count * int(own) for count, own in zip(counts, days, strict=True)) * load_outcomes * sets
-        > _MOST_SCREENED
-    ):
-        return None
-    if sum(counts) > _MOST_RUN:
+    steps, _, sets = system.peak_mw.shape
+    if sum(counts) > _MOST_RUN or counts @ np.bincount(system.class_of_day) * steps * sets > _MOST_SCREENED:
         return None
     found = []
     for class_index, levels in enumerate(system.levels):
-        (states, chances), own_days = _every_state(levels), np.flatnonzero(system.class_of_day == class_index)
-        capacity_mw = states @ system.network.supply.T
-        state, outcome, day = np.nonzero(
-            (system.peak_mw[:, own_days] > capacity_mw[:, None, None]).any(axis=3)
-        )
-        found.append((states, state, outcome, own_days[day], 0 * day, chances[state]))
-    if sum(len(each[1]) for each in found) > (_MOST_RUN_WITH_STORES if system.banks else _MOST_RUN):
+        (states, chances), days = _every_state(levels), np.flatnonzero(system.class_of_day == class_index)
+        for step, peak_mw in enumerate(system.peak_mw):
+            state, day = np.nonzero((peak_mw[days] > (states @ system.supply.T)[:, None]).any(axis=2))
+            found.append((step, _trials(states, state, days[day], np.zeros((len(day), 0)), chances[state])))
+    if sum(len(trials.day) for _, trials in found) > _MOST_RUN:
         return None
-    tally = ShortfallSums(system, groups=1)
-    for each in found:
-        tally.add(*each)
-    return tally.shortfalls()
+    sums = ShortfallSums(system, groups=1)
+    for step, trials in found:
+        sums.add(step, trials)
+    return sums.shortfalls()
+
+
+def _trials(states: Floats, state: Ints, day: Ints, drawn_mwh: Floats, chance: Floats) -> Trials:
+    return Trials(states, state.copy(), day, 0 * day, drawn_mwh, 0 * day, chance)
+
+
+def _carried(system: AreaStates) -> AreaShortfalls | None:
+    """Every state is a situation, in which the reservoirs' charge is carried from day to day."""
+    most = max(1, _MOST_CARRIED // system.peak_mw[..., 0].size)
+    chances, levels = np.ones(1), []
+    for by_class in zip(*system.levels, strict=True):
+        edges = common_edges([each.chances for each in by_class], most // len(chances))
+        if edges is None:
+            return None
+        chances = np.outer(chances, np.diff(edges)).ravel()
+        levels.append(
+            [
+                CapacityLevels(band_means(each.chances, each.mw[:, None], edges)[:, 0], np.diff(edges))
+                for each in by_class
+            ]
+        )
+    states = np.array([_every_state(list(own))[0] for own in zip(*levels, strict=True)])
+    situations, sums = system.situations(chances, states), ShortfallSums(system, groups=1)
+    for step in range(len(system.weights)):
+        for days, cells in dawns(system.chronology(step), situations):
+            row, own_bin = np.nonzero(cells.chance)
+            day = days[row // len(chances)]
+            state = system.class_of_day[day] * len(chances) + row % len(chances)
+            own = cells.drawn_mwh[row, own_bin], cells.chance[row, own_bin]
+            sums.add(step, _trials(states.reshape(-1, states.shape[2]), state, day, *own))
+    return sums.shortfalls()
 
 
 def convolved(system: AreaStates, approximate: bool = False) -> AreaShortfalls | None:
-    """Two areas with no stores and no dams."""
-    weights, net_mw, withheld_mw = system.load_outcomes
-    if len(system.names) > 2 or system.banks or withheld_mw.size:
+    """Two areas with no reservoirs."""
+    weights, net_mw = system.weights, system.net_mw
+    if len(system.names) > 2 or len(system.banks):
         return None
     ties = [
         [system.levels_of(k, day_class) for k in range(2, len(system.rows))]
@@ -75,17 +103,13 @@ def convolved(system: AreaStates, approximate: bool = False) -> AreaShortfalls |
     for day_class, levels in zip(system.day_classes, ties, strict=True):
         pair = _Pair([system.copt(area, day_class)[0] for area in (0, 1)])
         tie_states, chances = _every_state(levels)
-        limits = (tie_states @ system.network.supply[:2, 2:].T).clip(
-            0, 2 * system.load.top_mw
-        ) / system.step_mw
-        for (outcome, weight), (limit, chance) in itertools.product(
+        limits = (tie_states @ system.supply[:2, 2:].T).clip(0, 2 * system.load.top_mw) / system.step_mw
+        for (step, weight), (limit, chance) in itertools.product(
             enumerate(weights), zip(limits, chances, strict=True)
         ):
-            own, hourly, alone = pair.lost(
-                net_mw[outcome, day_class.where()].T.copy() / system.step_mw, limit
-            )
+            own, hourly, alone = pair.lost(net_mw[step, day_class.where()].T.copy() / system.step_mw, limit)
             lost += weight * chance * own
-            by_hour[outcome, day_class.where()] += weight * chance * hourly
+            by_hour[step, day_class.where()] += weight * chance * hourly
             by_set[[1, 2], [0, 1]] += weight * chance * alone
     lost[:, ENERGY] *= system.step_mw
     by_set[0] = by_set[1:].sum(axis=0)

@@ -3,24 +3,35 @@
 docs/method/areas.md derives it. Poor guesses here cost precision, but bias nothing.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from reliability.areas.shortfalls import Trials
 from reliability.areas.states import AreaStates
 from reliability.arrays import Floats, Ints
+from reliability.reservoirs.banks import SHORT
+from reliability.reservoirs.carrying import Cells
 
 _LADDER = np.append(0.0, 0.2 * 1.3 ** np.arange(28))  # theta x the deviation of the widest set
+_LEAST_BIN = 1e-3  # a bin of charge is aimed at as if it had at least this chance
+_MOST_DAYS_BEFORE = 200
 _NORMAL_TAIL = 2.5  # Chernoff's bound is about 1 + this x theta x deviation times the true chance
 _FLATTENING = 0.85  # a power on each day's chance, in case the guess has ranked the days wrongly
 _WARINESS, _WARY_SHARE = 0.25, 0.06  # some draws take the stores to give that much less than guessed
 _LEAST_SHARE = 1e-7  # of the highest risk: a set with less, even without its stores, is never aimed at
-_STORE_LEVELS, _DEEPEST = 40, 6.0  # stores are tried at so many levels, down to so many deviations
 
 
 class ImportanceSampler:
-    def __init__(self, system: AreaStates) -> None:
-        self.system, network, levels = system, system.network, system.levels
-        self.tilted = (network.supply > 0).astype(float)  # [set, number of the state]
-        self.tilted[:, len(system.rows) - len(system.banks) :] = system.members[:, network.bank_area]
+    """An outcome is an uncertainty step, and a bin of the `charge[step, day, bin]` at dawn."""
+
+    def __init__(self, system: AreaStates, charge: Cells) -> None:
+        self.system, self.charge, levels = system, charge, system.levels
+        self.tilted = (system.supply > 0).astype(float)  # [set, number of the state]
+        self.tilted[:, system.first_bank :] = system.members[:, system.banks.records["area"]]
+        self.bins = charge.chance.shape[2]
+        guessed = np.maximum(charge.chance, _LEAST_BIN) * system.weights[:, None, None]
+        self.outcome_chance = guessed.transpose(0, 2, 1).reshape(-1, guessed.shape[1])
         self.mean_mw = np.array([[each.mw @ each.chances for each in own] for own in levels])
         variance = np.array([[each.mw**2 @ each.chances for each in own] for own in levels]) - self.mean_mw**2
         self.deviation_mw = np.sqrt(variance.clip(0) @ self.tilted.T)  # [class, set]
@@ -51,7 +62,8 @@ class ImportanceSampler:
     def _choose_cells(self) -> None:
         """Set the chance and the rung of each [set that is aimed at, outcome, day]."""
         system = self.system
-        spare_mw = (self.mean_mw @ system.network.supply.T)[system.class_of_day] - system.peak_mw
+        spare_mw = (self.mean_mw @ system.supply.T)[system.class_of_day] - system.peak_mw
+        spare_mw = spare_mw.repeat(self.bins, axis=0)
         bare = np.array([self._risk(k, spare_mw[..., k])[0].sum() for k in range(len(system.sets))])
         with_stores = {k: spare_mw[..., k] + self._relief_mw(k) for k in np.flatnonzero(bare > 0).tolist()}
         guesses = {k: self._risk(k, mw) for k, mw in with_stores.items()}
@@ -83,45 +95,51 @@ class ImportanceSampler:
                 :, days
             ]
             logs[:, days] -= np.log1p(_NORMAL_TAIL * self.theta[own] * deviation_mw)
-        return system.load_outcomes.weights[:, None] * np.exp(logs.clip(-600, 0)), rung
+        return self.outcome_chance * np.exp(logs.clip(-600, 0)), rung
 
-    def _relief_mw(self, k: int) -> Floats:
-        """[outcome, day]: how far a set's stores, run as in one node, lower the capacity that it needs."""
-        system, network, peak_mw = self.system, self.system.network, self.system.peak_mw[..., k]
-        inside = np.flatnonzero(system.members[k, network.bank_area])
+    def _relief_mw(self, k: int) -> Floats | float:
+        """[outcome, day]: about how far a set's reservoirs lower the capacity that it needs."""
+        from reliability.areas.importance_loops import least_capacity
+
+        system, records = self.system, self.system.banks.records
+        inside = np.flatnonzero(system.members[k, records["area"]])
         if not len(inside):
-            return np.zeros(peak_mw.shape)
-        from reliability.adequacy.storage_loops import lowest_safe_levels
-
-        inside = inside[np.argsort(-network.bank_efficiency[inside], kind="stable")]
-        working_mw = self.mean_mw[0, len(system.rows) - len(system.banks) + inside]
-        capacity_mw = self.mean_mw @ network.supply[k]
-        margin_sigma_mw = max(float(self.deviation_mw[:, k].max()), 1e-3 * system.load.top_mw)
-        levels = np.linspace(
-            capacity_mw.min() - _DEEPEST * margin_sigma_mw, capacity_mw.max() + margin_sigma_mw, _STORE_LEVELS
-        )
-        need_mw, load_mw = peak_mw - working_mw.sum(), system.set_load_mw(k)
-        stores = working_mw * network.bank_hours[inside], network.bank_efficiency[inside]
-        for outcome, year in np.ndindex(len(load_mw), len(system.load.year_hours)):
-            hours = system.load.weather_years[year]
-            days = slice(hours.start // 24, hours.stop // 24)
-            safe = lowest_safe_levels(
-                load_mw[outcome, hours], levels, system.bank_rating[days, inside] * working_mw, *stores
+            return 0.0
+        power_mw, found = system.chronologies.mean_power_mw[:, inside], []
+        is_lasting = (
+            system.banks.natural_ranks[inside] > SHORT
+        )  # the others may have been refilled since dawn
+        for step, by_day in enumerate(self.charge.drawn_mwh[..., inside]):
+            held_mwh = records["size_mwh"][inside] - by_day * is_lasting
+            if len(inflow_mw := system.chronology(step).inflow_mw):
+                held_mwh += inflow_mw[:, inside].reshape(len(by_day), 24, -1).sum(axis=1)[:, None]
+            held_mwh = np.minimum(held_mwh, records["daily_mwh"][inside])
+            need_mw = least_capacity(
+                system.net_mw[step] @ system.members[k], power_mw.copy(), held_mwh.copy()
             )
-            edge_mw = np.where(safe > 0, levels[safe - 1] + (levels[1] - levels[0]) / 2, -np.inf)
-            need_mw[outcome, days] = np.maximum(need_mw[outcome, days], edge_mw)
-        return peak_mw - need_mw
+            found.append(system.peak_mw[step, :, k] - need_mw)
+        return np.vstack(found)
 
-    def draw(self, uniform: Floats) -> tuple[Floats, Ints, Ints, Floats]:
-        """From a row of 1 + the state's numbers of uniform values each: states, futures, days and weights."""
+    def draw(self, uniform: Floats, group: Ints) -> Iterator[tuple[int, Trials]]:
+        """The trials of each uncertainty step.
+
+        A row of `uniform` picks a cell, then each number of the state, and last how long that state has
+        lasted.
+        """
         from reliability.areas.importance_loops import draw_states
 
-        cell = np.searchsorted(self._cells, uniform[:, 0] * self._cells[-1], "right").clip(
-            max=len(self._cells) - 1
-        )
-        place, outcome, day = np.unravel_index(cell, self.chance.shape)
+        system = self.system
+        cell = np.searchsorted(self._cells, uniform[:, 0] * self._cells[-1], "right")
+        place, outcome, day = np.unravel_index(cell.clip(max=len(self._cells) - 1), self.chance.shape)
         tilted = np.ascontiguousarray(self.tilted[self.aimed])
-        cases = np.stack([place, outcome, day, self.system.class_of_day[day]], axis=1)
+        cases = np.stack([place, outcome, day, system.class_of_day[day]], axis=1)
         tables = self.mw, self.cumulative, self.mean_mw, tilted @ self.log_sum
         states, weight = draw_states(uniform, cases, tilted, self.theta, self.chance, self.rung, *tables)
-        return states, outcome, day, weight
+        before = np.log1p(-uniform[:, -1]) / np.log(max(system.keep, 1e-300))
+        before = np.minimum(before, _MOST_DAYS_BEFORE).astype(np.int64)
+        steps, own_bin = np.divmod(outcome, self.bins)
+        began = steps, (day - before) % len(system.class_of_day), own_bin
+        columns = day, before, self.charge.drawn_mwh[began], group, weight * self.charge.chance[began]
+        for step in np.unique(steps).tolist():
+            own = np.flatnonzero((steps == step) & (columns[-1] > 0))
+            yield step, Trials._make([states, own, *(each[own] for each in columns)])

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from reliability.adequacy.curves import ENERGY
-from reliability.adequacy.rationing import Sets
-from reliability.adequacy.residual import Residual, limit_mwh
+from reliability.adequacy.residual import Residual
 from reliability.areas.exact import convolved, enumerated
 from reliability.areas.sampling import sampled
 from reliability.areas.shortfalls import AreaShortfalls
@@ -16,54 +15,31 @@ from reliability.arrays import Floats
 from reliability.measures import Limit
 from reliability.system.availability import varies
 from reliability.system.load import Load
-from reliability.system.units import Unit
+from reliability.system.outcomes import water_outcomes, with_mean_water
+from reliability.system.units import Unit, charge_share
 
 
 def area_shortfalls(
     units: Sequence[Unit], load: Load, step_mw: float, limits: Sequence[Limit] = (), approximate: bool = False
 ) -> AreaShortfalls:
-    """If `approximate`, its error is several per cent, and economic energy limits are taken as ample."""
-    shortfalls = _with_ample_energy(units, load, step_mw, limits, approximate)
+    """If `approximate`, its error is several per cent, and every dam has its mean water."""
     if approximate:
-        return shortfalls
-    return _with_single_nodes(_rationed(shortfalls, units, load, step_mw, limits), units, load, step_mw)
+        return _with_certain_water([*map(with_mean_water, units)], load, step_mw, limits, True)
+    others, outcomes = [unit for unit in units if not unit.energy_limit], water_outcomes(units)
+    # One outcome's figure says nothing of how near their mean is to a limit.
+    own_limits = limits if len(outcomes) == 1 else ()
+    found = [_with_certain_water([*others, *rows], load, step_mw, own_limits, False) for _, rows in outcomes]
+    fields = zip(*(vars(each).values() for each in found), strict=True)
+    chances = [chance for chance, _ in outcomes]
+    shortfalls = AreaShortfalls(*(np.tensordot(chances, np.array(each), 1) for each in fields))
+    return _with_single_nodes(shortfalls, units, load, step_mw)
 
 
-def _with_ample_energy(
+def _with_certain_water(
     units: Sequence[Unit], load: Load, step_mw: float, limits: Sequence[Limit], approximate: bool
 ) -> AreaShortfalls:
     system = AreaStates(units, load, step_mw)
     return convolved(system, approximate) or enumerated(system) or sampled(system, limits, approximate)
-
-
-def _rationed(
-    ample: AreaShortfalls, units: Sequence[Unit], load: Load, step_mw: float, limits: Sequence[Limit]
-) -> AreaShortfalls:
-    """As in one node, but on the mean water and over all weather years together."""
-    hours = load.period_hours or 0.0
-    rows = [u for u in units if u.rationed and u.count and limit_mwh(u) < u.count * u.capacity_mw * hours]
-    if not rows:
-        return ample
-
-    def running(members: Floats, approximate: bool) -> AreaShortfalls:
-        absent = [row for row, runs in zip(rows, members, strict=True) if not runs]
-        if not absent:
-            return ample
-        return _with_ample_energy([u for u in units if u not in absent], load, step_mw, limits, approximate)
-
-    limits_mwh = np.array([limit_mwh(row) for row in rows])
-    if running(0 * limits_mwh, True).lost[0, ENERGY] < limits_mwh.min() / 2:
-        return ample
-    sets = Sets.of([limit_mwh(row) / (row.count * row.capacity_mw) for row in rows])
-    held_mwh = (1 - sets.members) @ limits_mwh
-    free = int(np.argmax([running(each, True).lost[0, ENERGY] for each in sets.members] - held_mwh))
-    without = running(sets.members[free], False)
-    share = min(1.0, held_mwh[free] / max(without.lost[0, ENERGY] - ample.lost[0, ENERGY], 1e-300))
-    if not held_mwh[free] or share == 1:
-        return ample
-    return AreaShortfalls(
-        *(a + share * (b - a) for a, b in zip(vars(without).values(), vars(ample).values(), strict=True))
-    )
 
 
 def _with_single_nodes(
@@ -84,8 +60,9 @@ def _with_single_nodes(
         lost[0, ENERGY] = lost[1:, ENERGY].sum()
         errors[0, ENERGY] = min(errors[0, ENERGY], errors[1:, ENERGY].sum())
         lost[0] = lost[0].clip(lost[1:].max(axis=0), lost[1:].sum(axis=0))
-    most_mw = load.top_mw + sum(unit.capacity_mw * unit.count for unit in fleet if unit.storage)
-    if len(groups_of([unit for unit in units if _never_binds(unit, most_mw)], names)) == 1:
+    most_mw = load.top_mw + sum(charge_share(unit) * unit.capacity_mw * unit.count for unit in fleet)
+    is_one_node = len(groups_of([unit for unit in units if _never_binds(unit, most_mw)], names)) == 1
+    if is_one_node and not any(unit.shaves_peaks for unit in fleet):  # a dam shaves its own area's load
         whole = as_one_node(fleet, load.as_one_node())
         lost[1:] *= whole / np.maximum(lost[0], 1e-300)
         lost[0], errors[0] = whole, 0

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from reliability.areas.charge import charge_at_dawn
 from reliability.areas.importance_sampling import ImportanceSampler
 from reliability.areas.shortfalls import AreaShortfalls, ShortfallSums
 from reliability.areas.states import AreaStates
@@ -24,21 +25,22 @@ def _points(numbers: int, draws: int) -> tuple[Floats, Floats]:
     from scipy.stats import qmc
 
     generator = np.random.default_rng(0)
-    points = qmc.Sobol(1 + numbers, seed=generator).random(draws)
-    return points, generator.random((_GROUPS, 1, 1 + numbers))
+    points = qmc.Sobol(numbers, seed=generator).random(draws)
+    return points, generator.random((_GROUPS, 1, numbers))
 
 
 def sampled(system: AreaStates, limits: Sequence[Limit], approximate: bool) -> AreaShortfalls:
     """Draws are added until the figures are precise: those near their `limits`, or without limits, all."""
-    sampler, tally = ImportanceSampler(system), ShortfallSums(system, _GROUPS)
-    points, shifts = _points(len(system.rows), _MOST_DRAWS)
+    points, shifts = _points(1 + len(system.rows) + bool(len(system.banks)), _MOST_DRAWS)
+    charge = charge_at_dawn(system, points[:, 1 : 1 + len(system.rows)])
+    sampler, tally = ImportanceSampler(system, charge), ShortfallSums(system, _GROUPS)
     done, wanted = 0, _SKETCH_DRAWS if approximate else _FIRST_DRAWS
     while True:
         for first in range(done, wanted, _AT_ONCE):
             uniform = (points[first : min(wanted, first + _AT_ONCE)] + shifts) % 1
-            states, outcome, day, weight = sampler.draw(uniform.reshape(-1, points.shape[1]))
             group = np.arange(_GROUPS).repeat(uniform.shape[1])
-            tally.add(states, np.arange(len(states)), outcome, day, group, weight)
+            for step, trials in sampler.draw(uniform.reshape(-1, points.shape[1]), group):
+                tally.add(step, trials)
         shortfalls = tally.shortfalls(wanted)
         too_wide = float((shortfalls.errors / np.maximum(_allowed(system, shortfalls, limits), 1e-300)).max())
         if approximate or too_wide <= 1 or wanted == _MOST_DRAWS:
@@ -49,7 +51,7 @@ def sampled(system: AreaStates, limits: Sequence[Limit], approximate: bool) -> A
 
 def _allowed(system: AreaStates, shortfalls: AreaShortfalls, limits: Sequence[Limit]) -> Floats:
     """The standard error that will do for each figure."""
-    lost, precise = shortfalls.lost, _PRECISE_WITH_STORES if system.banks else _PRECISE
+    lost, precise = shortfalls.lost, _PRECISE_WITH_STORES if len(system.banks) else _PRECISE
     allowed = np.full(lost.shape, np.inf)
     allowed[0] = _ROUGH * lost[0]
     if not limits:

@@ -1,6 +1,7 @@
 """What a fleet in several areas loses, however that was worked out."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,14 +9,13 @@ from reliability.areas.states import AreaStates
 from reliability.arrays import Floats, Ints
 
 CLEAR_BY = 2  # standard errors, by which a sampled index must be within its limit
-_MEMORY_DAYS, _MEMORY_CYCLES = 6, 6  # stores remember so many days, and so many times their own hours
 
 
 @dataclass(frozen=True, eq=False)
 class AreaShortfalls:
     """`lost[system or 1 + area]` has a year's days, hours and energy. `errors` are 0 unless sampled.
 
-    `by_set[system or 1 + area, set]` says which sets are at fault, and `by_hour[outcome, hour]` when.
+    `by_set[system or 1 + area, set]` says which sets are at fault, and `by_hour[step, hour]` when.
     """
 
     lost: Floats
@@ -24,26 +24,33 @@ class AreaShortfalls:
     by_hour: Floats
 
 
+class Trials(NamedTuple):
+    """Each is a `day` in one of the `states`, which began `days_before` it with so much drawn from the banks."""
+
+    states: Floats
+    state: Ints
+    day: Ints
+    days_before: Ints
+    drawn_mwh: Floats
+    group: Ints
+    weight: Floats
+
+
 class ShortfallSums:
     """Runs days in given states, and keeps their sums in some `groups`."""
 
     def __init__(self, system: AreaStates, groups: int) -> None:
         self.system, places = system, 1 + len(system.names)
         self.totals, self.by_set = np.zeros((groups, places, 3)), np.zeros((places, len(system.sets)))
-        self.by_hour = np.zeros(system.load_outcomes.net_mw.shape[:2])
-        hours = system.network.bank_hours
-        memory = int(_MEMORY_DAYS + _MEMORY_CYCLES * hours.max() / 24) if len(hours) else 0
-        year_days = np.array(system.load.year_hours) // 24
-        first_days = (year_days.cumsum() - year_days).repeat(year_days)
-        self.earliest = np.maximum(np.arange(len(first_days)) - memory, first_days)
+        self.by_hour = np.zeros(system.net_mw.shape[:2])
 
-    def add(self, states: Floats, state: Ints, outcome: Ints, day: Ints, group: Ints, weight: Floats) -> None:
-        from reliability.areas.sharing import run_days
+    def add(self, step: int, trials: Trials) -> None:
+        from reliability.areas.days import run_trials
 
-        system, (weights, net_mw, withheld_mw) = self.system, self.system.load_outcomes
-        cases = np.stack([state, outcome, day, self.earliest[day], group], axis=1)
-        known = system.network, net_mw, withheld_mw, system.peak_mw, system.bank_rating
-        run_days(*known, states, cases, weight * weights[outcome], self.totals, self.by_set, self.by_hour)
+        system = self.system
+        trials = trials._replace(weight=trials.weight * system.weights[step])
+        known = system.chronology(step), system.imports, system.banks.nameplate_mw.astype(float)
+        run_trials(*known, trials, self.totals, self.by_set, self.by_hour[step])
 
     def shortfalls(self, draws: int = 1) -> AreaShortfalls:
         """Each group has had so many `draws`."""

@@ -1,31 +1,30 @@
 """A fleet in several areas, as the few numbers that its risk depends on.
 
-A state is one available capacity for each area, then for each group of ties, then for each bank of stores.
-Load is lost if some connected set of areas has more of it than its own capacity and its ties can cover.
+A state is one available capacity for each area, then for each group of ties, then for each bank of
+reservoirs. Load is lost if some connected set of areas has more of it than its own capacity and its ties can
+cover.
 """
 
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from reliability.adequacy.curves import net_load
-from reliability.adequacy.storage import Banks
-from reliability.arrays import Floats, Ints, tally
+from reliability.arrays import Floats, tally
 from reliability.copt.distribution import CapacityDistribution, copt_of
 from reliability.copt.mw_steps import choose_step
-from reliability.dispatch.admm import shave
+from reliability.reservoirs.banks import Chronology, as_plain_unit, grouped
+from reliability.reservoirs.carrying import Situations
+from reliability.reservoirs.chronology import Chronologies
+from reliability.reservoirs.outages import keep_chance
 from reliability.system.availability import (
     DayClass,
-    at_full_rating,
     class_of_hour,
     classes_of_days,
-    rating_kind,
 )
 from reliability.system.load import Load
-from reliability.system.outcomes import water_outcomes
 from reliability.system.units import Unit
 
 _MOST_LEVELS, _FEWEST_LEVELS = 200_000, 512  # of all capacities in all periods; and of one, if it has as many
@@ -37,19 +36,6 @@ class CapacityLevels(NamedTuple):
 
     mw: Floats
     chances: Floats
-
-
-class Network(NamedTuple):
-    """What the compiled loops know of the areas. A set is a bit for each of its areas.
-
-    `supply[set, number]` is what each MW of a state's number gives the set, stores aside.
-    """
-
-    sets: Ints
-    supply: Floats
-    bank_area: Ints
-    bank_hours: Floats
-    bank_efficiency: Floats
 
 
 @lru_cache(maxsize=16)
@@ -85,56 +71,77 @@ def require_areas(units: Sequence[Unit], load: Load) -> None:
             )
 
 
-def as_plain_unit(unit: Unit) -> Unit:
-    """A tie, a store or a limited row, as a unit that only fails."""
-    return replace(
-        at_full_rating(unit) if unit.storage else unit, to_area="", storage=None, energy_limit=None
-    )
+def net_load_by_area(fleet: Sequence[Unit], load: Load) -> Floats:
+    """[uncertainty step, hour, area]. One node is one area."""
+    own = [net_load([u for u in fleet if u.area == name], load.of_area(name)) for name in load.areas]
+    return np.stack(own or [net_load(fleet, load)], axis=2)
 
 
-def _grouped(units: Sequence[Unit], kinds: Sequence[Hashable]) -> list[list[Unit]]:
-    groups: dict[Hashable, list[Unit]] = {}
-    for unit, kind in zip(units, kinds, strict=True):
-        groups.setdefault(kind, []).append(unit)
-    return [groups[kind] for kind in sorted(groups, key=repr)]
+def tie_groups(fleet: Sequence[Unit]) -> list[list[Unit]]:
+    ties = [unit for unit in fleet if unit.is_tie]
+    return grouped(ties, [(unit.area, unit.to_area, unit.reverse_share) for unit in ties])
+
+
+def imports_per_mw(ties: Sequence[Sequence[Unit]], members: Floats, names: Sequence[str]) -> Floats:
+    """[set, group of ties]: what each MW of the group lets the set import."""
+    imports = np.zeros((len(members), len(ties)))
+    for number, (tie, *_) in enumerate(ties):
+        start, end = (members[:, names.index(name)] for name in (tie.area, tie.to_area))
+        imports[:, number] = end * (1 - start) + start * (1 - end) * tie.reverse_share
+    return imports
 
 
 class AreaStates:
-    """Ties with no units still make sets, so that every fleet of a problem has the same ones."""
+    """Every energy limit must be certain.
+
+    Ties with no units still make sets, so that every fleet of a problem has the same ones.
+    """
 
     def __init__(self, units: Sequence[Unit], load: Load, step_mw: float) -> None:
         self.load, self.step_mw, self.names = load, step_mw, list(load.areas)
         self.fleet = fleet = [unit for unit in units if unit.count]
-        ties, stores = [unit for unit in fleet if unit.is_tie], [unit for unit in fleet if unit.storage]
-        self.ties = _grouped(ties, [(u.area, u.to_area, u.reverse_share) for u in ties])
-        self.banks = _grouped(stores, [(u.area, u.storage, rating_kind(u)) for u in stores])
-        own = [[unit for unit in fleet if unit.on_grid and unit.area == name] for name in self.names]
-        self.rows = [[*map(as_plain_unit, rows)] for rows in (*own, *self.ties, *self.banks)]
+        self.sets = np.array(sets_of(units, self.names), dtype=np.int64)
+        self.weights = np.array(load.uncertainty.weights) / len(load.year_hours)
+        self.net_mw = net_load_by_area(fleet, load)
+        self.chronologies = Chronologies(fleet, load, self.net_mw, self.sets)
+        self.banks, self.members = self.chronologies.banks, self.chronologies.members
+        self.ties = tie_groups(fleet)
+        self._at_step: dict[int, Chronology] = {}
+        own = [[unit for unit in fleet if unit.dispatchable and unit.area == name] for name in self.names]
+        self.rows = [[*map(as_plain_unit, rows)] for rows in (*own, *self.ties, *self.banks.rows)]
+        self.first_bank = len(self.rows) - len(self.banks)
         self.day_classes = classes_of_days([unit for rows in self.rows for unit in rows], load)
         self.class_of_day = class_of_hour(self.day_classes, sum(load.year_hours))[::24].copy()
-        self.sets = np.array(sets_of(units, self.names), dtype=np.int64)
-        self.members = (self.sets[:, None] >> np.arange(len(self.names)) & 1).astype(float)
 
     @cached_property
-    def network(self) -> Network:
-        supply = np.zeros((len(self.sets), len(self.rows)))
-        supply[:, : len(self.names)] = self.members
-        for number, (tie, *_) in enumerate(self.ties, len(self.names)):
-            start, end = (self.members[:, self.names.index(name)] for name in (tie.area, tie.to_area))
-            supply[:, number] = end * (1 - start) + start * (1 - end) * tie.reverse_share
-        kinds = [rows[0].storage for rows in self.banks if rows[0].storage]
-        return Network(
-            self.sets,
-            supply,
-            np.array([self.names.index(rows[0].area) for rows in self.banks], dtype=np.int64),
-            np.array([kind.reserve_hours for kind in kinds], dtype=float),
-            np.array([kind.round_trip_efficiency for kind in kinds], dtype=float),
-        )
+    def imports(self) -> Floats:
+        return imports_per_mw(self.ties, self.members, self.names)
 
     @cached_property
-    def bank_rating(self) -> Floats:
-        """[day, bank]."""
-        return Banks([rows[0] for rows in self.banks]).rating(self.load)
+    def supply(self) -> Floats:
+        """[set, number of the state]: what each MW of it gives the set, reservoirs aside."""
+        return np.hstack([self.members, self.imports, np.zeros((len(self.sets), len(self.banks)))])
+
+    @property
+    def peak_mw(self) -> Floats:
+        """[uncertainty step, day, set]."""
+        return self.chronologies.peak_mw
+
+    def chronology(self, step: int) -> Chronology:
+        if step not in self._at_step:
+            self._at_step[step] = self.chronologies.at(step)
+        return self._at_step[step]
+
+    def situations(self, chance: Floats, states: Floats) -> Situations:
+        """From `states[class, situation, number]`."""
+        own_mw, ties_mw, banks_mw = np.split(states, [len(self.names), self.first_bank], axis=2)
+        tables = own_mw, ties_mw @ self.imports.T, (banks_mw / self.banks.nameplate_mw).clip(0, 1)
+        own_mw, tie_mw, working = map(np.ascontiguousarray, tables)
+        return Situations(chance, self.class_of_day, own_mw, tie_mw, working, self.keep)
+
+    @cached_property
+    def keep(self) -> float:
+        return keep_chance(self.fleet) if len(self.banks) else 0.0
 
     def copt(self, number: int, day_class: DayClass) -> tuple[CapacityDistribution, float]:
         """The distribution of one number of the state, and the step of its grid."""
@@ -157,65 +164,6 @@ class AreaStates:
         return [
             [self.levels_of(k, day_class) for k in range(len(self.rows))] for day_class in self.day_classes
         ]
-
-    @cached_property
-    def _net_mw(self) -> Floats:
-        """[uncertainty step, hour, area]."""
-        own = [[unit for unit in self.fleet if unit.area == name] for name in self.names]
-        return np.stack(
-            [net_load(u, self.load.of_area(n)) for u, n in zip(own, self.names, strict=True)], axis=2
-        )
-
-    @cached_property
-    def load_outcomes(self) -> "LoadOutcomes":
-        """Each uncertainty step, in each outcome of the dams' water."""
-        weights = np.array(self.load.uncertainty.weights) / len(self.load.year_hours)
-        outcomes = water_outcomes([unit for unit in self.fleet if unit.shaves_peaks])
-        if not outcomes[0][1]:
-            return LoadOutcomes(weights, self._net_mw, np.zeros((0, 0, 0)))
-        return LoadOutcomes(
-            np.concatenate([chance * weights for chance, _ in outcomes]),
-            np.concatenate([self._net_mw] * len(outcomes)),
-            np.concatenate([self._withheld_mw(dams) for _, dams in outcomes]),
-        )
-
-    def _withheld_mw(self, dams: list[Unit]) -> Floats:
-        """What the dams hold back, as they shave the net load of the areas that they can reach."""
-        withheld, class_index = np.zeros(self._net_mw.shape), self.class_of_day.repeat(24)
-        for group in groups_of(self.fleet, self.names):
-            left_mw = self._net_mw[..., [self.names.index(name) for name in group]].sum(axis=2)
-            for dam in (each for each in dams if each.area in group):
-                assert dam.energy_limit is not None
-                present = [day_class.in_service(dam) for day_class in self.day_classes]
-                power_mw = np.array([unit.available_mw * unit.count for unit in present])[class_index]
-                for year in self.load.weather_years:
-                    hours, water = np.ones(year.stop - year.start), dam.count * dam.energy_limit.mean_mwh
-                    output = shave(left_mw[:, year], power_mw[year], hours, water)
-                    left_mw[:, year] -= output
-                    withheld[:, year, self.names.index(dam.area)] += power_mw[year] - output
-        return withheld
-
-    def set_load_mw(self, number: int) -> Floats:
-        """[outcome, hour]: what one set needs of its capacity, its ties and its stores."""
-        _, net_mw, withheld_mw = self.load_outcomes
-        return (net_mw + withheld_mw if withheld_mw.size else net_mw) @ self.members[number]
-
-    @cached_property
-    def peak_mw(self) -> Floats:
-        """[outcome, day, set]."""
-        load_outcomes = len(self.load_outcomes.weights)
-        peaks = [
-            self.set_load_mw(k).reshape(load_outcomes, -1, 24).max(axis=2) for k in range(len(self.sets))
-        ]
-        return np.stack(peaks, axis=2)
-
-
-class LoadOutcomes(NamedTuple):
-    """Arrays are [outcome, hour, area]. `withheld_mw` is empty without dams."""
-
-    weights: Floats
-    net_mw: Floats
-    withheld_mw: Floats
 
 
 def _levels(copt: CapacityDistribution, step_mw: float, most: int) -> CapacityLevels:

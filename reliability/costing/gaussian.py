@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliability.arrays import Floats
+from reliability.copt.mw_steps import choose_step
 from reliability.costing.marginal import Marginal, marginals_from
 from reliability.dispatch.production_cost import scheduled_load
 from reliability.system.availability import varies
@@ -43,7 +44,9 @@ def load_intervals(load: Load, intervals: int, units: Sequence[Unit] = ()) -> li
         steps = [(f * load.scale, w) for f, w in zip(load.uncertainty.factors, weights, strict=True)]
         parts = [(mean * f, variance * f * f, time * w) for mean, variance, time in shapes for f, w in steps]
     else:
-        series = zip(scheduled_load(units, load).clip(0), weights, strict=True)
+        series = zip(
+            scheduled_load(units, load, choose_step(units, load.top_mw)).clip(0), weights, strict=True
+        )
         parts = [interval_moments(Levels(mw, w / len(load.year_hours)), intervals) for mw, w in series if w]
     return [
         LoadInterval(mean, math.sqrt(variance), time) for mean, variance, time in np.hstack(parts).T.tolist()

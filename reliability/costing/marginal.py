@@ -12,7 +12,7 @@ from reliability.copt.convolution import convolve, expect, kernel_of, place
 from reliability.dispatch.production_cost import scheduled_load
 from reliability.evaluation import prepare
 from reliability.system.load import Load
-from reliability.system.units import Unit, merit_order
+from reliability.system.units import Unit, is_scheduled, merit_order
 
 
 @dataclass(frozen=True)
@@ -45,9 +45,11 @@ def marginal_values(units: Sequence[Unit], load: Load, step_mw: float | None = N
         raise ValueError("marginal values need hourly load or a duration curve")
     fleet, step = prepare(units, load, step_mw)
     # Stores are held to their schedules, and a rationed unit runs as if its energy were ample.
-    net_mw = scheduled_load(fleet, load, step) if any(unit.storage for unit in fleet) else None
+    net_mw = scheduled_load(fleet, load, step) if any(map(is_scheduled, fleet)) else None
     fleet = [
-        replace(unit, energy_limit=None) if unit.rationed else unit for unit in fleet if not unit.storage
+        replace(unit, energy_limit=None) if unit.rationed else unit
+        for unit in fleet
+        if not is_scheduled(unit)
     ]
     left, order = Residual(fleet, load, step, net_mw=net_mw), merit_order(fleet)
     served = np.zeros((len(order), len(order)))

@@ -12,12 +12,12 @@ import numpy as np
 
 from reliability.arrays import Floats, summed
 from reliability.dispatch.marginal_cost import MarginalCostCurve
+from reliability.dispatch.shaving import shave
 from reliability.dispatch.stores import Scheduler, Store
 
 _PENALTY = 0.2  # of the stores' power, for each e-fold rise in price; less is slower, more is coarser
 _FIRMER_TURNS, _FIRMEST = 30, 0.1
 _STILL = 1e-4  # of the stores' power, in the mean hour
-_HALVINGS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +31,14 @@ class Limited:
 
 @dataclass(eq=False)
 class Schedule:
-    """Arrays are [uncertainty step, hour], for one hydro year. They are the first guess of the next call."""
+    """Arrays are [uncertainty step, hour], for one outcome of the water.
+
+    They are the first guess of the next call.
+    """
 
     output: dict[Hashable, Floats] = field(default_factory=dict)
     charging: dict[Hashable, Floats] = field(default_factory=dict)
+    charge: dict[Hashable, Floats] = field(default_factory=dict)  # in the last step
     limited: dict[int, Floats] = field(default_factory=dict)
     sent: dict[int, Floats] = field(default_factory=dict)  # to other areas, by corridor
     softening: Floats | None = None
@@ -49,7 +53,7 @@ class Schedule:
             {number: mw[nearest] for number, mw in each.items()} for each in (self.limited, self.sent)
         )
         return Schedule(
-            output, charging, limited, sent, None if self.softening is None else self.softening[nearest]
+            output, charging, {}, limited, sent, None if self.softening is None else self.softening[nearest]
         )
 
     @property
@@ -83,7 +87,7 @@ def converge(blocks: Blocks, most: int) -> None:
 
 
 class AreaStep:
-    """Improves a schedule against one supply curve, for the hours `within` and their `years`.
+    """Improves a schedule against one supply curve, through the weather `years`.
 
     The prices are softened in proportion to `power_mw`.
     """
@@ -96,12 +100,11 @@ class AreaStep:
         supply: MarginalCostCurve,
         stores: Mapping[Hashable, tuple[Store, float]],
         limited: Sequence[Limited],
-        within: slice,
         years: Sequence[slice],
         power_mw: float,
     ) -> None:
         self.table, self.weights, self.supply = table, weights, supply
-        self.stores, self.limited, self.within, self.years = stores, limited, within, years
+        self.stores, self.limited, self.years = stores, limited, years
         for kind in set(table.output) - set(stores):
             del table.output[kind], table.charging[kind]
         self.load = net_mw + table.added_mw - sum(table.limited.values())
@@ -138,18 +141,15 @@ class AreaStep:
             table.limited[number] = self._spend(row, load, penalty)
             load -= table.limited[number]
         soft_mw = self.soft_mw(penalty)
-        curve, first = supply.curve[self.within], self.within.start or 0
         for kind, (store, cost) in self.stores.items():
             # A trace of extra cost on its output keeps a store idle where cycling would gain nothing.
             scheduler = Scheduler(store, cost + 4 * supply.tolerance, supply.prices, soft_mw)
             output = table.output.setdefault(kind, np.zeros(load.shape))
             charging = table.charging.setdefault(kind, np.zeros(load.shape))
-            for year in self.years:
-                own = slice(year.start - first, year.stop - first)
-                for mw, out, into in zip(load[:, own], output[:, own], charging[:, own], strict=True):
-                    mw += out - into
-                    out[:], into[:] = scheduler.best(mw, curve[own], year)
-                    mw -= out - into
+            for mw, out, into in zip(load, output, charging, strict=True):
+                mw += out - into
+                out[:], into[:], table.charge[kind] = scheduler.best(mw, supply.curve, self.years)
+                mw -= out - into
         self.set_softened(load, penalty)
 
     def move_prices(self, penalty: float) -> None:
@@ -161,39 +161,29 @@ class AreaStep:
 
         table, supply = self.table, self.supply
         table.position = np.empty(self.load.shape)
-        soft_mw, curve = self.soft_mw(penalty), supply.curve[self.within]
+        soft_mw, curve = self.soft_mw(penalty), supply.curve
         for mw, position in zip(self.softened(penalty), table.position, strict=True):
             look_up(mw, curve, soft_mw, position)
         table.softening = along(self.offsets_mw, table.position)
 
     def _spend(self, row: Limited, load: Floats, penalty: float) -> Floats:
-        power = row.power_mw[self.within]
         if row.rate is None:
-            return shave(load, power, np.ones(len(power)), row.energy_mwh)
-        worthwhile = np.clip(
-            load - self.supply.at(row.rate, penalty * self.offsets_mw)[self.within], 0, power
-        )
-        time = self.weights.repeat(load.shape[1])
-        return shave(load.reshape(1, -1), worthwhile.reshape(1, -1), time, row.energy_mwh).reshape(load.shape)
+            return np.hstack(
+                [
+                    shave(load[:, y], row.power_mw[y], np.ones(y.stop - y.start), row.energy_mwh)
+                    for y in self.years
+                ]
+            )
+        output = np.clip(load - self.supply.at(row.rate, penalty * self.offsets_mw), 0, row.power_mw)
+        for year in self.years:
+            time, flat_mw = self.weights.repeat(year.stop - year.start), load[:, year].reshape(1, -1)
+            output[:, year] = shave(flat_mw, output[:, year].reshape(1, -1), time, row.energy_mwh).reshape(
+                len(load), -1
+            )
+        return output
 
 
 def along(values: Floats, position: Floats) -> Floats:
     """Values between vertices, at positions that count them."""
     below = position.astype(np.int64)
     return values[below] + (position - below) * np.append(np.diff(values), 0.0)[below]
-
-
-def shave(load: Floats, power_mw: Floats, time: Floats, energy_mwh: float) -> Floats:
-    """The output that takes the top off each row of `load`, down to the level at which the energy lasts."""
-
-    def output(level: Floats) -> Floats:
-        return np.clip(load - level[:, None], 0, power_mw)
-
-    low, high = np.zeros(len(load)), load.max(axis=1).clip(0)
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        lasts = output(middle) @ time <= energy_mwh
-        low, high = np.where(lasts, low, middle), np.where(lasts, middle, high)
-    less, more = output(high), output(low)
-    share = (energy_mwh - less @ time) / np.maximum((more - less) @ time, 1e-300)
-    return less + share.clip(0, 1)[:, None] * (more - less)

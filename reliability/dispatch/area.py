@@ -3,20 +3,21 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from reliability.adequacy.storage import bank_kind
 from reliability.arrays import Floats, Ints
 from reliability.copt.mw_steps import grid_length
-from reliability.dispatch.admm import AreaStep, Limited, Schedule, along, shave
+from reliability.dispatch.admm import AreaStep, Limited, Schedule, along
 from reliability.dispatch.dispatch_costs import DispatchCosts, profile_rate
 from reliability.dispatch.marginal_cost import MarginalCostCurve, marginal_cost_curve
 from reliability.dispatch.merit_order import Block, MeritOrder
+from reliability.dispatch.shaving import shave
 from reliability.dispatch.stores import Store
+from reliability.reservoirs.banks import bank_kind, daily_hours, efficiency
 from reliability.system.availability import class_of_hour, classes_of_days, hourly_mw, outage_kind
 from reliability.system.load import Load
+from reliability.system.units import Unit, is_scheduled, merit
 
 _FINE_VERTICES, _COARSE_VERTICES = 127, 63  # of the supply curve; a store then tries 256 or 128 values
 _SHORT_SERIES = 20_000  # hours x uncertainty steps
@@ -29,7 +30,6 @@ class HydroYear:
     weight: float
     within: slice
     limited: list[Block]
-    schedule: Schedule = field(default_factory=Schedule)
     # Left by the last run: what a MWh of each rationed row is worth beyond its rate, and its load's tables.
     water_values: dict[Block, float] = field(default_factory=dict)
     curves: dict[Hashable, tuple[Floats, dict[str, float]]] = field(default_factory=dict)
@@ -41,6 +41,29 @@ class HydroYear:
     @property
     def rationed(self) -> list[Block]:
         return [row for row in self.limited if row.unit.rationed]
+
+
+@dataclass(eq=False)
+class Water:
+    """One outcome of the water, which holds through all the weather years. `weight` is that of every hour.
+
+    Its `rows` are those that follow a schedule, and like ones make up each of the `stores`.
+    """
+
+    weight: float
+    hydro_years: list[HydroYear]
+    rows: list[Block]
+    stores: dict[Hashable, tuple[Store, list[Block]]]
+    schedule: Schedule = field(default_factory=Schedule)
+
+    @property
+    def limited(self) -> list[Block]:
+        return self.hydro_years[0].limited
+
+    def added_mw(self, hydro_year: HydroYear) -> Floats:
+        """What the schedule adds to the load."""
+        added_mw = self.schedule.added_mw
+        return added_mw[:, hydro_year.within] if added_mw.ndim else added_mw
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +98,7 @@ class AreaDispatch:
         self.day_classes = classes_of_days(self.units, load)
         self.weights = np.array(load.uncertainty.weights)
         self.length = grid_length(load.top_mw, step_mw)
-        years = load.weather_years
-        self.hydro_years = [
-            HydroYear(chance / len(years), within, limited)
-            for chance, limited in outcomes
-            for within in (years if by_year else [slice(None)])
-        ]
-        self.stores = self._stores()
+        self.waters = [self._water(chance, limited, by_year) for chance, limited in outcomes]
         self.supply: MarginalCostCurve | None = None
         self.floor_rate: float | None = None
         self._profiles = {
@@ -104,19 +121,22 @@ class AreaDispatch:
     def class_index(self) -> Ints:
         return class_of_hour(self.day_classes, sum(self.load.year_hours))
 
-    def _stores(self) -> dict[Hashable, tuple[Store, list[Block]]]:
-        """Like stores are scheduled as one, the most efficient first."""
-        kinds: dict[tuple[Any, ...], list[Block]] = {}
-        for row in self.rows:
-            if (unit := row.unit).storage and row.count * unit.available_mw:
-                kind = *bank_kind(unit), unit.variable_cost_per_mwh or 0.0, outage_kind(unit)
-                kinds.setdefault(kind, []).append(row)
-        stores: dict[Hashable, tuple[Store, list[Block]]] = {}
-        for kind in sorted(kinds):
-            own = [Store.of(row.unit, row.count, self.load) for row in kinds[kind]]
-            power_mw, energy_mwh = np.sum([s.power_mw for s in own], axis=0), sum(s.energy_mwh for s in own)
-            stores[kind] = Store(own[0].storage, power_mw, energy_mwh), kinds[kind]
-        return stores
+    def _water(self, chance: float, limited: list[Block], by_year: bool) -> Water:
+        years, on_grid = self.load.weather_years, [row for row in limited if row.unit.on_grid]
+        hydro_years = [
+            HydroYear(chance / len(years), within, on_grid)
+            for within in (years if by_year else [slice(None)])
+        ]
+        rows = [row for row in (*self.rows, *limited) if is_scheduled(row.unit)]
+        kinds: dict[tuple[Hashable, ...], list[Block]] = {}
+        for row in rows:
+            if row.count * row.unit.available_mw:
+                kinds.setdefault(store_kind(row.unit), []).append(row)
+        stores: dict[Hashable, tuple[Store, list[Block]]] = {
+            kind: (Store.of([(row.unit, row.count) for row in kinds[kind]], self.load), kinds[kind])
+            for kind in sorted(kinds, key=lambda kind: (kind[:2], repr(kind)))
+        }
+        return Water(chance / len(years), hydro_years, rows, stores)
 
     def stack(self, rows: list[Block]) -> MeritOrder:
         if self._stack is None or self._stack.rows != rows:
@@ -133,7 +153,7 @@ class AreaDispatch:
         return self._offers[costs]
 
     def _offers_at(self, costs: DispatchCosts) -> list[CurtailmentGroup]:
-        on_grid = [costs.rate(unit) for unit in self.units if unit.dispatchable or unit.rationed]
+        on_grid = [costs.rate(unit) for unit in self.units if is_in_merit_order(unit)]
         groups: dict[float, list[Block]] = {}
         for row in self._profiles:
             groups.setdefault(costs.rate(row.unit), []).append(row)
@@ -153,12 +173,15 @@ class AreaDispatch:
     def turns(
         self, costs: DispatchCosts, system_rates: Floats | None, tied_mw: float, tie_penalty: float
     ) -> list[AreaStep]:
-        """Each hydro year's, ready to be taken. `system_rates` are as in `marginal_cost_curve`."""
+        """Those of each outcome of the water, ready to be taken.
+
+        `system_rates` are as in `marginal_cost_curve`.
+        """
         rows, offers = self.merit_rows(costs), [(offer.rate, offer.mw) for offer in self.offers(costs)]
         rates = np.minimum(
             [*(costs.rate(row.unit) for row in rows), costs.shedding_cost], costs.shedding_cost
         )
-        stored_mw = sum(float(store.power_mw.max()) for store, _ in self.stores.values())
+        stored_mw = sum(float(store.power_mw.max()) for store, _ in self.waters[0].stores.values())
         self.floor_rate = None if system_rates is None else float(system_rates[0])
         self.supply = supply = marginal_cost_curve(
             self.stack(rows).prices(rates),
@@ -170,51 +193,35 @@ class AreaDispatch:
             _FINE_VERTICES if self.net_mw.size <= _SHORT_SERIES else _COARSE_VERTICES,
             system_rates,
         )
-        stores = {kind: (store, costs.rate(own[0].unit)) for kind, (store, own) in self.stores.items()}
         power_mw = stored_mw + tie_penalty * tied_mw
 
         def limited(row: Block) -> Limited:
             rate = costs.rate(row.unit) if row.unit.rationed else None
             return Limited(row.count * self.power_mw(row), row.limit_mwh, rate)
 
-        def turns_of(hydro_year: HydroYear) -> AreaStep:
-            hydro_year.curves.clear()
-            net_mw, own, years = (
-                self.net_mw[:, hydro_year.within],
-                [*map(limited, hydro_year.limited)],
-                self.years_of(hydro_year),
-            )
-            return AreaStep(
-                hydro_year.schedule,
-                net_mw,
-                self.weights,
-                supply,
-                stores,
-                own,
-                hydro_year.within,
-                years,
-                power_mw,
-            )
+        def turns_of(water: Water) -> AreaStep:
+            for hydro_year in water.hydro_years:
+                hydro_year.curves.clear()
+            stores = {kind: (store, costs.rate(own[0].unit)) for kind, (store, own) in water.stores.items()}
+            own, years = [*map(limited, water.limited)], self.load.weather_years
+            return AreaStep(water.schedule, self.net_mw, self.weights, supply, stores, own, years, power_mw)
 
-        return [*map(turns_of, self.hydro_years)]
+        return [*map(turns_of, self.waters)]
 
     def lowest_rate(self, costs: DispatchCosts) -> float:
         """No hour's price is below it."""
         if self.floor_rate is not None:
             return self.floor_rate
-        rates = [costs.rate(unit) for unit in self.units if unit.dispatchable or unit.rationed]
+        rates = [costs.rate(unit) for unit in self.units if is_in_merit_order(unit)]
         return min([costs.shedding_cost, *rates, *(offer.rate for offer in self.offers(costs))])
 
     def vertex_prices(self, costs: DispatchCosts) -> Floats:
         assert self.supply is not None
         return self.supply.prices.clip(self.lowest_rate(costs), costs.shedding_cost)
 
-    def prices(self, hydro_year: HydroYear, costs: DispatchCosts) -> Floats:
+    def prices(self, water: Water, costs: DispatchCosts) -> Floats:
         """[uncertainty step, hour], as the last soft turn left them."""
-        return along(self.vertex_prices(costs), hydro_year.schedule.position)
-
-    def years_of(self, hydro_year: HydroYear) -> list[slice]:
-        return self.load.weather_years if hydro_year.within.start is None else [hydro_year.within]
+        return along(self.vertex_prices(costs), water.schedule.position)
 
     def shaved_mw(self, hydro_year: HydroYear, mw: Floats, time: Floats | None = None) -> Floats:
         """The load that the dams leave, each at its mean availability."""
@@ -222,3 +229,22 @@ class AreaDispatch:
             power_mw = self.power_mw(row)[hydro_year.within] * row.count
             mw = mw - shave(mw, power_mw, np.ones(mw.shape[1]) if time is None else time, row.limit_mwh)
         return mw
+
+
+def store_kind(unit: Unit) -> tuple[Hashable, ...]:
+    """Like rows are scheduled as one, the most efficient first."""
+    hours, limit = unit.storage.hours if unit.storage else 0.0, unit.energy_limit
+    yearly_hours, rates = limit and limit.mean_mwh / unit.capacity_mw, merit(unit)
+    return (
+        -efficiency(unit),
+        hours,
+        *bank_kind(unit),
+        daily_hours(unit),
+        yearly_hours,
+        *rates,
+        outage_kind(unit),
+    )
+
+
+def is_in_merit_order(unit: Unit) -> bool:
+    return unit.on_grid and not unit.shaves_peaks

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from reliability.arrays import Floats
-from reliability.measures import Limit, Measure
-from reliability.system.units import Unit, merit
+from reliability.measures import Measure
+from reliability.reservoirs.banks import efficiency
+from reliability.system.units import Unit, charge_share, is_scheduled, merit
 
 _PREMIUM = 1.05  # so that a shortfall which can be foreseen is scheduled, and not left to emergency support
-_NEAR_ZERO = 0.02  # of what a row would emit if it met all demand
+_LEAST_PRICE = 0.02  # of the value of lost load
+_LAST_PART = 0.02  # of the peak: help costs what the dearest plant of this size does
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,60 +44,80 @@ class DispatchCosts:
 
 @dataclass(frozen=True, eq=False)
 class EmergencySupport:
-    """What stores and ties deliver in outages beyond their schedules: its rate in each measure.
+    """What reservoirs and ties deliver in outages beyond their schedules: its rate in each measure.
 
-    It is charged at the dearest cost of any row, and at the highest other rates of the rows in service,
-    with the losses of the most efficient store. Where nothing can fail, every shortfall can be foreseen,
-    and one that the schedule leaves costs the value of lost load.
+    Its cost is that of the fleet's own dearest plant, and its other rates are the fleet's highest. None of
+    them falls when a unit is added. Where nothing can fail, every shortfall is `foreseen`, and one that the
+    schedule leaves costs the value of lost load. Schedules are made at the `deterrent` rates, at which
+    serving a foreseen shortfall is always the cheaper, even through a store.
     """
 
     rates: Floats
-    efficiency: float
+    deterrent: Floats
     foreseen: bool
 
     @classmethod
     def of(
-        cls, units: Sequence[Unit], in_service: Sequence[Unit], measures: Sequence[Measure]
-    ) -> "EmergencySupport | None":
-        """None without a row of storage or ties. `measures[0]` is the running cost."""
-        stores = [(unit, unit.storage.round_trip_efficiency) for unit in units if unit.storage]
-        if not stores and not any(unit.is_tie for unit in units):
-            return None
+        cls,
+        units: Sequence[Unit],
+        fleet: Sequence[Unit],
+        measures: Sequence[Measure],
+        peak_mw: float,
+        foreseen: bool,
+    ) -> "EmergencySupport":
+        """`measures[0]` is the running cost.
+
+        All the `units` say only whether lost load has a stated value.
+        """
         cost, *others = measures
-        dearest = max([0.0, *(cost.rate(unit) for unit in units if not unit.storage)])
-        bought_back = min(
-            (_PREMIUM * dearest / kept + max(0.0, cost.rate(u)) for u, kept in stores), default=dearest
+        plant = [unit for unit in fleet if unit.count and unit.profile is None and not unit.storage]
+        if cost.unserved_rate <= max(map(cost.rate, units), default=0.0):
+            price = _through_any_store(cost, units)
+        elif foreseen:
+            price = cost.unserved_rate
+        else:
+            price = max(_LEAST_PRICE * cost.unserved_rate, _dearest_part(cost, plant, _LAST_PART * peak_mw))
+        rates = np.array([price, *(max([0.0, *map(each.rate, plant)]) for each in others)])
+        in_service = [unit for unit in fleet if unit.count]
+        return cls(
+            rates, np.maximum(rates, [_through_any_store(each, in_service) for each in measures]), foreseen
         )
-        foreseen = not any(
-            unit.can_fail or unit.maintenance_is_random for unit in units if unit.profile is None
-        )
-        efficiency = max((kept for _, kept in stores), default=1.0)
-        rates = [max([0.0, *(each.rate(u) for u in in_service if u.on_grid)]) / efficiency for each in others]
-        first = cost.unserved_rate if foreseen else min(cost.unserved_rate, bought_back)
-        return cls(np.array([max(first, dearest), *rates]), efficiency, foreseen)
 
 
-def standby_rows(retirable: Sequence[Unit], caps: Sequence[Limit], demand_mwh: float) -> list[Unit]:
-    """The rows that set the rates of `EmergencySupport` whether they are retired or not.
+def gives_support(unit: Unit) -> bool:
+    return unit.is_tie or is_scheduled(unit)
 
-    Those rates then do not jump with a row's last unit, which no plane could follow. That errs by a trace,
-    on the safe side; under a cap near 0, even a trace would matter.
-    """
-    return [
-        unit
-        for unit in retirable
-        if caps and all(cap.at_most > _NEAR_ZERO * demand_mwh * cap.measure.rate(unit) for cap in caps)
-    ]
+
+def is_uncertain(unit: Unit) -> bool:
+    """Whether a schedule cannot foresee what it will have."""
+    return unit.profile is None and (unit.can_fail or unit.maintenance_is_random)
+
+
+def _through_any_store(measure: Measure, units: Sequence[Unit]) -> float:
+    """A little more than a MWh can come to, from any of the rows and through any of the stores."""
+    stores = [unit for unit in units if charge_share(unit)]
+    highest = max([0.0, *map(measure.rate, units)])
+    through = [highest / efficiency(store) + max(0.0, measure.rate(store)) for store in stores]
+    return _PREMIUM * max([highest, *through])
+
+
+def _dearest_part(cost: Measure, plant: Sequence[Unit], part_mw: float) -> float:
+    """The mean cost of so many MW at the top of the merit order. A last small unit hardly moves it."""
+    total, left_mw = 0.0, part_mw
+    for unit in sorted(plant, key=cost.rate, reverse=True):
+        mw = min(left_mw, unit.capacity_mw * unit.count)
+        total, left_mw = total + mw * max(0.0, cost.rate(unit)), left_mw - mw
+    return total / part_mw
 
 
 def dispatch_costs(
     measures: Sequence[Measure],
     weights: Sequence[float],
     units: Sequence[Unit],
-    support: EmergencySupport | None,
+    shedding_rates: Floats | None,
 ) -> DispatchCosts:
-    if support:
-        return DispatchCosts(measures, weights, float(support.rates @ weights))
+    if shedding_rates is not None:
+        return DispatchCosts(measures, weights, float(shedding_rates @ weights))
     # Shedding load is no way to meet a cap, so it stays behind every unit however dear they become.
     thermal_only = DispatchCosts(measures, weights, 0.0)
     return replace(

@@ -15,7 +15,7 @@ from reliability.adequacy.shaving import shaved
 from reliability.arrays import Floats
 from reliability.copt.convolution import convolve_back
 from reliability.copt.mw_steps import grid_length
-from reliability.dispatch.area import AreaDispatch, CurtailmentGroup, HydroYear
+from reliability.dispatch.area import AreaDispatch, CurtailmentGroup, HydroYear, Water
 from reliability.dispatch.dispatch_costs import DispatchCosts
 from reliability.dispatch.merit_order import Block, MeritOrder
 from reliability.system.units import EnergyLimit, Unit
@@ -36,19 +36,20 @@ class Energies:
 
 def energies_of(area: AreaDispatch, costs: DispatchCosts) -> Energies:
     names = [unit.name for unit in area.units]
-    found = Energies(dict.fromkeys(names, 0.0), {row.unit.name: 0.0 for row in area.rows if row.unit.storage})
+    found = Energies(dict.fromkeys(names, 0.0), dict.fromkeys(names, 0.0))
     rows, offers = area.merit_rows(costs), area.offers(costs)
-    for hydro_year in area.hydro_years:
-        _add_stores(area, hydro_year, found)
-        _add_the_rest(area, hydro_year, costs, rows, offers, found)
+    for water in area.waters:
+        _add_stores(area, water, found)
+        for hydro_year in water.hydro_years:
+            _add_the_rest(area, hydro_year, water.added_mw(hydro_year), costs, rows, offers, found)
     return found
 
 
-def _add_stores(area: AreaDispatch, hydro_year: HydroYear, found: Energies) -> None:
-    for kind, (_, rows) in area.stores.items():
+def _add_stores(area: AreaDispatch, water: Water, found: Energies) -> None:
+    for kind, (_, rows) in water.stores.items():
         output, charging = (
-            hydro_year.weight * float(area.weights @ flows[kind].sum(axis=1))
-            for flows in (hydro_year.schedule.output, hydro_year.schedule.charging)
+            water.weight * float(area.weights @ flows[kind].sum(axis=1))
+            for flows in (water.schedule.output, water.schedule.charging)
         )
         sizes = np.array([row.count * row.unit.available_mw for row in rows])
         for row, share in zip(rows, (sizes / sizes.sum()).tolist(), strict=True):
@@ -59,6 +60,7 @@ def _add_stores(area: AreaDispatch, hydro_year: HydroYear, found: Energies) -> N
 def _add_the_rest(
     area: AreaDispatch,
     hydro_year: HydroYear,
+    added_mw: Floats,
     costs: DispatchCosts,
     rows: list[Block],
     offers: list[CurtailmentGroup],
@@ -71,8 +73,8 @@ def _add_the_rest(
         [*yielding, *units],
         key=lambda each: each.rate if isinstance(each, CurtailmentGroup) else costs.rank(each.unit)[0],
     )
-    taken = _taken_mwh(area, hydro_year, offers)
-    tabulated = [_curves(area, hydro_year, yielding[done:]) for done in range(len(yielding) + 1)]
+    taken = _taken_mwh(area, hydro_year, added_mw, offers)
+    tabulated = [_curves(area, hydro_year, added_mw, yielding[done:]) for done in range(len(yielding) + 1)]
     loading = load_in_order(
         [each if isinstance(each, Block) else None for each in order],
         area.stack(rows),
@@ -98,11 +100,11 @@ def _add_the_rest(
 
 
 def _taken_mwh(
-    area: AreaDispatch, hydro_year: HydroYear, offers: list[CurtailmentGroup]
+    area: AreaDispatch, hydro_year: HydroYear, added_mw: Floats, offers: list[CurtailmentGroup]
 ) -> dict[CurtailmentGroup, Floats]:
     """What is not curtailed of each profile, if no unit runs ahead of it."""
     taken = {}
-    left_mw = area.gross_mw[:, hydro_year.within] + hydro_year.schedule.added_mw if offers else np.zeros(0)
+    left_mw = area.gross_mw[:, hydro_year.within] + added_mw if offers else np.zeros(0)
     for offer in offers:
         mw = offer.mw[hydro_year.within]
         kept = area.weights @ np.clip(left_mw, 0, mw) / np.maximum(mw, 1e-300)
@@ -112,14 +114,14 @@ def _taken_mwh(
 
 
 def _curves(
-    area: AreaDispatch, hydro_year: HydroYear, put_back: list[CurtailmentGroup]
+    area: AreaDispatch, hydro_year: HydroYear, added_mw: Floats, put_back: list[CurtailmentGroup]
 ) -> tuple[Floats, dict[str, float]]:
     """The energy above each [class, level] with some profiles not yet run, and the dams' output."""
     key = frozenset(row for offer in put_back for row in offer.rows)
     if key not in hydro_year.curves:
         mw, dams = None, [_as_whole(row) for row in hydro_year.dams if row.count]
         if area.load.year_hours:
-            mw = area.net_mw[:, hydro_year.within] + hydro_year.schedule.added_mw
+            mw = area.net_mw[:, hydro_year.within] + added_mw
         if mw is not None and put_back:  # the dams shave what every profile leaves
             mw, dams = (
                 area.shaved_mw(hydro_year, mw) + sum(offer.mw[hydro_year.within] for offer in put_back),

@@ -43,8 +43,8 @@ def corridors_of(ties: Sequence[Block], load: Load) -> list[Corridor]:
 class Market:
     """Each area's stores and limited rows, and the corridors between the areas, taking turns together."""
 
-    def __init__(self, areas: Sequence[AreaStep], corridors: Sequence[Corridor], within: slice) -> None:
-        self.areas, self.corridors, self.within = areas, corridors, within
+    def __init__(self, areas: Sequence[AreaStep], corridors: Sequence[Corridor]) -> None:
+        self.areas, self.corridors = areas, corridors
         self.power_mw = sum(turns.power_mw for turns in areas)
         self._positions = [_positions(areas[each.start].supply, areas[each.end].supply) for each in corridors]
 
@@ -71,10 +71,10 @@ class Market:
             flow = start.table.sent.setdefault(number, np.zeros(start.load.shape))
             level_prices(
                 (loads[corridor.start], loads[corridor.end]),
-                (start.supply.curve[self.within], end.supply.curve[self.within]),
+                (start.supply.curve, end.supply.curve),
                 (start.soft_mw(penalty), end.soft_mw(penalty)),
                 self._positions[number],
-                np.ascontiguousarray(corridor.limits_mw[:, self.within]),
+                np.ascontiguousarray(corridor.limits_mw),
                 flow,
             )
             end.table.sent[number] = -flow

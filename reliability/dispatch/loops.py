@@ -4,54 +4,46 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliability.arrays import Floats, Ints
-from reliability.compiled import compiled
+from reliability.compiled import compiled, inner
 
 Singles = NDArray[np.float32]  # half the width lets a processor work on twice as many at once
+_SPILT = 1e25  # more than any charge
 
 
 @compiled
-def fill_table(
-    load: Floats,
-    curve: Ints,
-    power: Floats,
+def best_schedule(
+    hourly: tuple[Floats, Ints, Floats, Floats, Floats],
     discharge_to: Singles,
     charge_to: Singles,
     full: float,
     efficiency: float,
+    spills: bool,
     start: float,
-    table: Singles,
-) -> None:
-    """`table[t, k]`: the charge after t hours, before it is clipped, if stored energy has its k-th value.
+    end: float,
+) -> tuple[Floats, Floats]:
+    """The charge as each hour begins and as the last ends, and the output in each.
 
-    At that value the store discharges down to the load `discharge_to[curve[t], k]`, and charges up to
-    `charge_to[curve[t], k]`.
+    If stored energy has its k-th value, the store discharges down to the load `discharge_to[curve[t], k]`,
+    and charges up to `charge_to[curve[t], k]`. If it `spills`, it does so at the first value.
     """
+    load, curve, power, charge_power, inflow = hourly
+    # `table[t, k]` is the charge after t hours at the k-th value, before it is clipped.
+    table = np.empty((len(load) + 1, charge_to.shape[1]), dtype=np.float32)
     zero, top, kept = np.float32(0), np.float32(full), np.float32(efficiency)
-    table[0, :] = start
+    for k in range(table.shape[1]):
+        table[0, k] = start
     for hour in range(len(load)):
-        mw, most = np.float32(load[hour]), np.float32(power[hour])
-        before, after = table[hour], table[hour + 1]
+        mw, most, most_in = np.float32(load[hour]), np.float32(power[hour]), np.float32(charge_power[hour])
+        before, after, river = table[hour], table[hour + 1], np.float32(inflow[hour])
         down, up = discharge_to[curve[hour]], charge_to[curve[hour]]
         for k in range(len(before)):
-            change = kept * min(max(up[k] - mw, zero), most) - min(max(mw - down[k], zero), most)
+            change = river + kept * min(max(up[k] - mw, zero), most_in) - min(max(mw - down[k], zero), most)
             after[k] = min(max(before[k], zero), top) + change
-
-
-@compiled
-def trace_back(
-    load: Floats,
-    curve: Ints,
-    power: Floats,
-    discharge_to: Singles,
-    charge_to: Singles,
-    full: float,
-    table: Singles,
-    charge: Floats,
-    output: Floats,
-) -> None:
-    """From `charge[-1]` backwards, find the value that gives each hour's charge, and so the one before."""
-    last, k = table.shape[1] - 2, table.shape[1] // 2
-    zero, top = np.float32(0), np.float32(full)
+        if spills:
+            after[0] = -_SPILT
+    # Going back, find the value that gives each hour's charge, and so the charge before it.
+    charge, output = np.empty(len(load) + 1), np.empty(len(load))
+    last, k, charge[-1] = table.shape[1] - 2, table.shape[1] // 2 - 1, end
     for hour in range(len(load) - 1, -1, -1):
         before, after, end = table[hour], table[hour + 1], charge[hour + 1]
         while k > 0 and after[k] > end:
@@ -61,12 +53,17 @@ def trace_back(
         share = min(max((end - after[k]) / max(np.float64(after[k + 1]) - after[k], 1e-30), 0.0), 1.0)
         low, high = np.float64(min(max(before[k], zero), top)), np.float64(min(max(before[k + 1], zero), top))
         charge[hour] = low + share * (high - low)
-        output[hour] = max(charge[hour] - end, 0.0)
+        output[hour] = max(charge[hour] + inflow[hour] - end, 0.0)
         down = discharge_to[curve[hour]]
-        if charge_to[curve[hour], k] > down[k]:  # at a negative price it pays to do both at once
-            most = min(max(load[hour] - down[k], 0.0), power[hour])
-            least = min(max(load[hour] - down[k + 1], 0.0), power[hour])
-            output[hour] = max(output[hour], most + share * (least - most))
+        most_mw = min(max(load[hour] - down[k], 0.0), power[hour])
+        if (
+            charge_power[hour] and charge_to[curve[hour], k] > down[k]
+        ):  # at a negative price it does both at once
+            least_mw = min(max(load[hour] - down[k + 1], 0.0), power[hour])
+            output[hour] = max(output[hour], most_mw + share * (least_mw - most_mw))
+        if spills:
+            output[hour] = min(output[hour], most_mw)
+    return charge, output
 
 
 @compiled
@@ -106,42 +103,36 @@ def main_vertices(x: Floats, y: Floats, most: int) -> Ints:
 
 @compiled
 def arbitrage(
-    prices: Floats,
-    power: Floats,
-    cost: float,
-    efficiency: float,
+    hourly: tuple[Floats, Floats, Floats, Floats, Floats],
     lot_cost: Floats,
     lot_mwh: Floats,
     lots: int,
 ) -> tuple[float, int]:
     """Run a store that takes the prices as given. Returns its profit if it ends empty, and the lots left.
 
-    The lots, dearest first, say what it would cost to end with more in store: by a purchase, or by taking
-    back a sale. They are changed in place, and always add up to the store's energy.
+    The lots, dearest first, say what it would cost to end with more in store: by a purchase, by inflow, which
+    is a purchase at no cost, or by taking back a sale. They are changed in place, and always add up to the
+    store's energy.
     """
-    profit, head = 0.0, 0
-    tail = lots
-    for hour in range(len(prices)):
-        sale, purchase, most = prices[hour] - cost, prices[hour] / efficiency, power[hour]
+    sale, purchase, power, charging, inflow = hourly
+    profit, head, tail = 0.0, 0, lots
+    for hour in range(len(sale)):
         # An offer that is worse than every lot would be taken out again at once.
-        sells, buys = sale > min(lot_cost[tail - 1], purchase), purchase < max(lot_cost[head], sale)
-        for side in range(2):
-            if most > 0 and (buys if side else sells):
-                price, place = purchase if side else sale, tail
-                while place > head and lot_cost[place - 1] < price:
-                    lot_cost[place], lot_mwh[place] = lot_cost[place - 1], lot_mwh[place - 1]
-                    place -= 1
-                lot_cost[place], lot_mwh[place] = price, most * efficiency if side else most
-                tail += 1
-        left = most if sells else 0.0
+        cheapest = min(lot_cost[tail - 1], purchase[hour], 0.0 if inflow[hour] else purchase[hour])
+        sold = power[hour] if sale[hour] > cheapest else 0.0
+        bought = charging[hour] if purchase[hour] < max(lot_cost[head], sale[hour]) else 0.0
+        tail = _with_lot(lot_cost, lot_mwh, head, tail, sale[hour], sold)
+        tail = _with_lot(lot_cost, lot_mwh, head, tail, purchase[hour], bought)
+        tail = _with_lot(lot_cost, lot_mwh, head, tail, 0.0, inflow[hour])
+        left = sold
         while left > 0:
             taken = min(left, lot_mwh[tail - 1]) if tail - 1 > head else left
-            profit += taken * (sale - lot_cost[tail - 1])
+            profit += taken * (sale[hour] - lot_cost[tail - 1])
             lot_mwh[tail - 1] -= taken
             left -= taken
             if lot_mwh[tail - 1] <= 1e-12 and tail - 1 > head:
                 tail -= 1
-        left = most * efficiency if buys else 0.0
+        left = bought + inflow[hour]
         while left > 0:
             taken = min(left, lot_mwh[head]) if tail - 1 > head else left
             lot_mwh[head] -= taken
@@ -153,7 +144,50 @@ def arbitrage(
     return profit, tail - head
 
 
+@inner
+def _with_lot(lot_cost: Floats, lot_mwh: Floats, head: int, tail: int, price: float, mwh: float) -> int:
+    """Put a lot in its place, or add it to one of the same price. Returns the new `tail`."""
+    if mwh <= 0:
+        return tail
+    place, end = head, tail
+    while place < end:
+        middle = (place + end) // 2
+        place, end = (middle + 1, end) if lot_cost[middle] > price else (place, middle)
+    if place < tail and lot_cost[place] == price:
+        lot_mwh[place] += mwh
+        return tail
+    for lot in range(tail, place, -1):
+        lot_cost[lot], lot_mwh[lot] = lot_cost[lot - 1], lot_mwh[lot - 1]
+    lot_cost[place], lot_mwh[place] = price, mwh
+    return tail + 1
+
+
 @compiled
+def scarcity_prices(
+    short_mw: Floats, power: Floats, charge_power: Floats, inflow: Floats, full: float, efficiency: float
+) -> Floats:
+    """The MWh of lost load that one more MW would save in each hour of a loop, beside one reservoir."""
+    unclipped, prices, charge, worth = np.empty(len(short_mw)), np.empty(len(short_mw)), 0.0, 0.0
+    for _ in range(2):  # the first lap finds the charge at the start
+        for hour in range(len(short_mw)):
+            given = (
+                min(short_mw[hour], power[hour])
+                if short_mw[hour] > 0
+                else efficiency * max(short_mw[hour], -charge_power[hour])
+            )
+            unclipped[hour] = charge + inflow[hour] - given
+            charge = min(max(unclipped[hour], 0.0), full)
+    for _ in range(2):  # stored energy is worth 1 from when it runs out back to when it last overflowed
+        for hour in range(len(short_mw) - 1, -1, -1):
+            worth = 1.0 if unclipped[hour] < 0 else 0.0 if unclipped[hour] > full else worth
+            if short_mw[hour] > 0:
+                prices[hour] = 1.0 if short_mw[hour] > power[hour] else worth
+            else:
+                prices[hour] = efficiency * worth if -short_mw[hour] < charge_power[hour] else 0.0
+    return prices
+
+
+@inner
 def _between(levels: Floats, position: float) -> float:
     below = min(int(position), len(levels) - 2)
     return levels[below] + (position - below) * (levels[below + 1] - levels[below])

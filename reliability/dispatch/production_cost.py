@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from reliability.arrays import Floats
-from reliability.copt.mw_steps import choose_step
+from reliability.dispatch.area import AreaDispatch
 from reliability.dispatch.caps import CLEANEST, Cap, PricedRun, within_caps
-from reliability.dispatch.dispatch_costs import EmergencySupport, dispatch_costs
+from reliability.dispatch.dispatch_costs import EmergencySupport, dispatch_costs, is_uncertain
 from reliability.dispatch.merit_order import Block
 from reliability.dispatch.system import SystemDispatch
 from reliability.measures import Limit, Measure, running_cost
+from reliability.system.availability import most_mwh
 from reliability.system.load import Load
 from reliability.system.outcomes import water_outcomes, with_mean_water
 from reliability.system.uncertainty import Uncertainty
@@ -20,6 +22,7 @@ from reliability.system.units import Unit, merit
 _EXACT = 1e-12
 _CLOSE = 2e-5  # of the running cost: how near the shadow price must bring it to its least, with stores
 _CLOSE_WITH_TIES = 2e-4
+_NEARLY_CLEANEST = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,32 +58,41 @@ def dispatch_fleet(
     measures: Sequence[Measure],
     caps: Sequence[Limit],
     unserved_mwh: float,
-    standby: Sequence[Unit] = (),
+    settles_unmet_caps: bool = False,
 ) -> DispatchResult:
     """`measures[0]` is the running cost, and each cap is on one of the others.
 
-    `unserved_mwh` is the fleet's EENS. Rows with no units only set the rates of `EmergencySupport`.
+    `unserved_mwh` is the fleet's EENS. A cap that cannot be met leaves the cleanest run. That has regard to
+    cost only if it `settles_unmet_caps`, which takes a second search.
     """
     priced = [measures[0], *(cap.measure for cap in caps)]
     every = [*priced, *(measure for measure in measures if measure not in priced)]
-    support = EmergencySupport.of(units, [*(unit for unit in units if unit.count), *standby], every)
-    dispatcher = _Dispatcher(units, load, step_mw, every, unserved_mwh, support)
+    dispatcher = _Dispatcher(units, load, step_mw, every, unserved_mwh)
     fleet, system = dispatcher.fleet, dispatcher.system
     limits = [Cap(cap.at_most, cap.ceiling, typical_price(fleet, measures[0], cap.measure)) for cap in caps]
     close = _CLOSE_WITH_TIES if system.corridors else _CLOSE if system.has_stores else _EXACT
     if system.is_scheduled and caps and len(load.uncertainty.factors) > 1:
         # The mean load alone finds nearly the same prices and schedules, in a fraction of the time.
         mean = load.with_uncertainty(Uncertainty((load.uncertainty.mean_factor,)))
-        approximate = _Dispatcher(units, mean, step_mw, every, unserved_mwh, support)
+        approximate = _Dispatcher(units, mean, step_mw, every, unserved_mwh)
         prices = within_caps(approximate.run_at, limits, 10 * close).prices
         limits = [replace(cap, guess=price) for cap, price in zip(limits, prices, strict=True)]
         steps = [0] * len(load.uncertainty.factors)
         system.start_from([table.in_steps(steps) for table in approximate.system.schedules])
     run = within_caps(dispatcher.run_at, limits, close)
+    met = [total <= cap.ceiling for total, cap in zip(run.totals[1:], limits, strict=False)]
+    if settles_unmet_caps and system.is_scheduled and not all(met):
+        reached = np.maximum(
+            run.totals[1 : 1 + len(caps)] * (1 + _NEARLY_CLEANEST), [cap.ceiling for cap in caps]
+        )
+        eased = [
+            Cap(each, each, cap.typical_price) for each, cap in zip(reached.tolist(), limits, strict=True)
+        ]
+        again = within_caps(dispatcher.run_at, eased, close)
+        run = again if list(again.totals[1 : 1 + len(caps)] <= [cap.ceiling for cap in caps]) == met else run
     names = [unit.name for unit in fleet]
     output, charging, (priced_mwh,), flows = np.split(run.details, np.cumsum([len(fleet), len(fleet), 1]))
     nothing = dict.fromkeys((unit.name for unit in units if not unit.is_tie), 0.0)
-    met = [total <= cap.ceiling for total, cap in zip(run.totals[1:], limits, strict=False)]
     return DispatchResult(
         totals=dict(zip(every, run.totals.tolist(), strict=True)),
         production_cost=float(run.totals[0]) - measures[0].unserved_rate * float(priced_mwh),
@@ -95,26 +107,24 @@ def dispatch_fleet(
     )
 
 
-def scheduled_load(units: Sequence[Unit], load: Load, step_mw: float | None = None) -> Floats:
-    """The load, [uncertainty step, hour], once profiles have run and stores follow their best schedules."""
+def scheduled_load(units: Sequence[Unit], load: Load, step_mw: float) -> Floats:
+    """The load, [uncertainty step, hour], once profiles have run and reservoirs follow their best schedules."""
+    node = _scheduled(units, load, step_mw)
+    return node.net_mw + node.waters[0].schedule.added_mw
+
+
+def scheduled_charge(units: Sequence[Unit], load: Load, step_mw: float) -> dict[str, Floats]:
+    """What each row with an inflow holds as each hour begins, on its best schedule at the forecast load."""
+    water = _scheduled(units, load.with_uncertainty(Uncertainty()), step_mw).waters[0]
+    return {rows[0].unit.name: water.schedule.charge[kind] for kind, (_, rows) in water.stores.items()}
+
+
+def _scheduled(units: Sequence[Unit], load: Load, step_mw: float) -> AreaDispatch:
     fleet = [with_mean_water(unit) for unit in units if unit.count]
     cost = running_cost(max((unit.variable_cost_per_mwh or 0.0 for unit in fleet), default=0.0))
-    dispatcher = _Dispatcher(
-        fleet,
-        load,
-        step_mw or choose_step(fleet, load.top_mw),
-        [cost],
-        0.0,
-        EmergencySupport.of(fleet, fleet, [cost]),
-    )
+    dispatcher = _Dispatcher(fleet, load, step_mw, [cost], 0.0)
     dispatcher.run_at(())
-    (running,) = dispatcher.system.nodes
-    return np.hstack(
-        [
-            running.net_mw[:, hydro_year.within] + hydro_year.schedule.added_mw
-            for hydro_year in running.hydro_years
-        ]
-    )
+    return dispatcher.system.nodes[0]
 
 
 class _Dispatcher:
@@ -125,50 +135,63 @@ class _Dispatcher:
         step_mw: float,
         measures: Sequence[Measure],
         unserved_mwh: float,
-        support: EmergencySupport | None,
     ) -> None:
         self.fleet = [unit for unit in units if unit.count and not unit.is_tie]
-        self.measures, self.unserved_mwh, self.support = measures, unserved_mwh, support
+        self.measures, self.unserved_mwh = measures, unserved_mwh
         outcomes = [(chance, [*map(Block, limited)]) for chance, limited in water_outcomes(self.fleet)]
         self.system = SystemDispatch(
             [Block(u) for u in units if u.count and not u.energy_limit], outcomes, load, step_mw
+        )
+        foreseen = not any(is_uncertain(unit) for unit in units if unit.count)
+        self.support = (
+            EmergencySupport.of(units, units, measures, load.peak_mw, foreseen)
+            if self.system.is_scheduled
+            else None
         )
         self.rates = np.array([[measure.rate(unit) for unit in self.fleet] for measure in measures])
 
     def run_at(self, prices: tuple[float, ...]) -> PricedRun:
         system, weights = self.system, [1.0, *prices, *[0.0] * (len(self.measures) - len(prices) - 1)]
-        costs = dispatch_costs(self.measures, weights, self.fleet, self.support)
+        costs = dispatch_costs(
+            self.measures, weights, self.fleet, self.support.deterrent if self.support else None
+        )
         system.improve_schedules(costs, system.soft_turns * (2 if system.is_cold else 1), firm=True)
         found = system.energies(costs)
         output = np.array([found.output[unit.name] for unit in self.fleet])
         charging = np.array([found.charging.get(unit.name, 0.0) for unit in self.fleet])
-        totals = self.rates @ output + self.unserved_mwh * np.array([m.unserved_rate for m in self.measures])
-        priced_mwh = self.unserved_mwh
-        if self.support and system.is_scheduled:
-            support_mwh = found.unserved - self.unserved_mwh
+        unserved_rates = np.array([measure.unserved_rate for measure in self.measures])
+        totals = self.rates @ output + self.unserved_mwh * unserved_rates
+        priced_mwh, support_mwh = self.unserved_mwh, found.unserved - self.unserved_mwh
+        if self.support:
             totals += self.support.rates * max(0.0, support_mwh)
             if self.support.foreseen:  # the cost is then the schedule's own, whichever way the two differ
-                totals[0] += self.support.rates[0] * min(0.0, support_mwh)
                 priced_mwh = min(found.unserved, priced_mwh)
-            self._book(support_mwh, self.support, output, charging)
+        elif system.has_rationed:
+            priced_mwh = max(found.unserved, priced_mwh)
+        totals[0] += unserved_rates[0] * (priced_mwh - self.unserved_mwh)
+        if self.support or (system.has_rationed and system.load.year_hours):
+            output += self._booked_mwh(support_mwh, output, output - charging)
         return PricedRun(
             totals, np.concatenate([output, charging, [priced_mwh], system.flows().ravel()]), prices
         )
 
-    def _book(self, support_mwh: float, support: EmergencySupport, output: Floats, charging: Floats) -> None:
-        """Enter what is given beyond the schedules, or fails to be given, so that the energies add up."""
-        held = np.array(
-            [u.count * u.available_mw * u.storage.hours if u.storage else 0.0 for u in self.fleet]
+    def _booked_mwh(self, support_mwh: float, output: Floats, net: Floats) -> Floats:
+        """What each row gives beyond its schedule, or fails to give, so that with EENS they make the demand."""
+        limited = np.array([unit.short_of_energy for unit in self.fleet], dtype=bool)
+        if support_mwh < 0 and output[limited].sum() >= -support_mwh:
+            return support_mwh * limited * output / output[limited].sum()
+        room_mwh = np.maximum(self._most_mwh - net if support_mwh > 0 else output, 0)
+        order = sorted(
+            range(len(self.fleet)),
+            key=lambda i: (self.fleet[i].dispatchable, merit(self.fleet[i]), self.fleet[i].name),
+            reverse=True,
         )
-        sources = [i for i, unit in enumerate(self.fleet) if not unit.short_of_energy]
-        dearest = max(
-            sources,
-            key=lambda i: (self.fleet[i].on_grid, merit(self.fleet[i]), self.fleet[i].name),
-            default=None,
+        booked_mwh = np.zeros(len(self.fleet))
+        booked_mwh[order] = np.clip(
+            abs(support_mwh) - room_mwh[order].cumsum() + room_mwh[order], 0, room_mwh[order]
         )
-        is_bought = support_mwh > 0 and dearest is not None and not support.foreseen
-        if held.any():
-            output += held / held.sum() * support_mwh
-            charging += held / held.sum() * support_mwh / support.efficiency * is_bought
-        if is_bought:
-            output[dearest] += support_mwh / (support.efficiency if held.any() else 1.0)
+        return np.sign(support_mwh) * booked_mwh
+
+    @cached_property
+    def _most_mwh(self) -> Floats:
+        return np.array([most_mwh(unit, self.system.load) for unit in self.fleet])

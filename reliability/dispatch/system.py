@@ -30,7 +30,7 @@ class SystemDispatch:
     ) -> None:
         self.load, self.ties = load, [row for row in rows if row.unit.is_tie]
         self.corridors = corridors_of(self.ties, load)
-        by_year = bool(outcomes[0][1])
+        by_year = any(row.unit.on_grid for row in outcomes[0][1])
 
         def node(area: str) -> AreaDispatch:
             def inside(some: Sequence[Block]) -> list[Block]:
@@ -41,19 +41,19 @@ class SystemDispatch:
 
         self.nodes = [*map(node, load.areas)] or [AreaDispatch(rows, outcomes, load, step_mw, by_year)]
         self.units = [unit for each in self.nodes for unit in each.units]
-        self.has_stores = any(each.stores for each in self.nodes)
+        self.has_stores = any(each.waters[0].stores for each in self.nodes)
         self.is_scheduled = self.has_stores or bool(self.corridors)
-        self.has_rationed = any(unit.rationed for unit in self.units)
+        self.has_rationed = any(unit.rationed and unit.on_grid for unit in self.units)
 
     @property
     def schedules(self) -> list[Schedule]:
-        return [hydro_year.schedule for node in self.nodes for hydro_year in node.hydro_years]
+        return [water.schedule for node in self.nodes for water in node.waters]
 
     def start_from(self, schedules: Sequence[Schedule]) -> None:
-        for hydro_year, schedule in zip(
-            (s for node in self.nodes for s in node.hydro_years), schedules, strict=False
+        for water, schedule in zip(
+            (each for node in self.nodes for each in node.waters), schedules, strict=False
         ):
-            hydro_year.schedule = schedule
+            water.schedule = schedule
 
     @property
     def is_cold(self) -> bool:
@@ -62,7 +62,7 @@ class SystemDispatch:
     @property
     def soft_turns(self) -> int:
         """One store alone needs none. Several need many at the sharp corners that no outage smooths."""
-        movers = sum(len(node.stores) + len(node.hydro_years[0].limited) for node in self.nodes) + len(
+        movers = sum(len(node.waters[0].stores) + len(node.waters[0].limited) for node in self.nodes) + len(
             self.corridors
         )
         if not self.is_scheduled or movers == 1:
@@ -88,8 +88,8 @@ class SystemDispatch:
             node.turns(costs, rates, self._tied_mw(place), _TIE_PENALTY)
             for place, node in enumerate(self.nodes)
         ]
-        for hydro_year, areas in zip(self.nodes[0].hydro_years, zip(*by_node, strict=True), strict=True):
-            market = Market(areas, self.corridors, hydro_year.within)
+        for areas in zip(*by_node, strict=True):
+            market = Market(areas, self.corridors)
             converge(market, soft_turns)
             if firm:
                 market.take(0.0)
@@ -113,11 +113,11 @@ class SystemDispatch:
         for number, corridor in enumerate(self.corridors):
             node, limits = self.nodes[corridor.start], corridor.limits_mw
             mw, at_limit = np.zeros(limits.shape), 0.0
-            for hydro_year in node.hydro_years:
-                each_way = np.maximum(np.multiply.outer([1, -1], hydro_year.schedule.sent[number]), 0)
-                is_full = (each_way >= _AT_THE_LIMIT * limits[:, None, hydro_year.within]) & (each_way > 0)
-                mw[:, hydro_year.within] += hydro_year.weight * node.weights @ each_way
-                at_limit += hydro_year.weight * float((node.weights @ is_full).sum())
+            for water in node.waters:
+                each_way = np.maximum(np.multiply.outer([1, -1], water.schedule.sent[number]), 0)
+                is_full = (each_way >= _AT_THE_LIMIT * limits[:, None]) & (each_way > 0)
+                mw += water.weight * node.weights @ each_way
+                at_limit += water.weight * float((node.weights @ is_full).sum())
             for place, row in enumerate(self.ties):
                 pair, one_mw = one_tie_mw(row.unit, self.load)
                 if pair == (corridor.start, corridor.end):
@@ -132,12 +132,8 @@ class SystemDispatch:
         It holds up to the `largest` fleet. At any prices, a tie earns at most its limit x their difference.
         """
         supplies = [node.supply for node in self.nodes if node.supply]
-        for hydro_years in (
-            zip(*(node.hydro_years for node in self.nodes), strict=True) if self.corridors else ()
-        ):
-            close_small_differences(
-                supplies, [each.schedule.position for each in hydro_years], self.corridors
-            )
+        for waters in zip(*(node.waters for node in self.nodes), strict=True) if self.corridors else ():
+            close_small_differences(supplies, [each.schedule.position for each in waters], self.corridors)
         value, slopes = 0.0, dict[str, float]()
         for node in self.nodes:
             own_value, own_slopes = plane_of(node, costs, None if self.load.areas else largest)
@@ -145,9 +141,9 @@ class SystemDispatch:
         for row in self.ties:
             (start, end), one_mw = one_tie_mw(row.unit, self.load)
             worth = 0.0
-            for here, there in zip(self.nodes[start].hydro_years, self.nodes[end].hydro_years, strict=True):
+            for here, there in zip(self.nodes[start].waters, self.nodes[end].waters, strict=True):
                 rise = self.nodes[end].prices(there, costs) - self.nodes[start].prices(here, costs)
                 gains = self.nodes[0].weights @ np.maximum(np.multiply.outer([1, -1], rise), 0)
-                worth += here.weight * float((gains * one_mw[:, here.within]).sum())
+                worth += here.weight * float((gains * one_mw).sum())
             value, slopes[row.unit.name] = value - worth * row.unit.count, -worth
         return value, slopes

@@ -21,11 +21,12 @@ from reliability.arrays import Floats, Ints
 from reliability.copt.distribution import risk_slope_mw
 from reliability.evaluation import Evaluation, area_indices, with_operation
 from reliability.expansion.cuts.valid import ValidCuts, unserved_plane
-from reliability.expansion.firm_shortfall import NEAR, FirmShortfall, firm_shortfall, rows_for
+from reliability.expansion.firm_shortfall import FirmShortfall, firm_shortfall
 from reliability.expansion.fleets import Expansion
+from reliability.expansion.trial import NEAR, rows_for
 from reliability.measures import Cut, Limit, Measure, Plane
 from reliability.system.availability import varies
-from reliability.system.units import Unit
+from reliability.system.units import Unit, is_scheduled
 
 _LEAST_SHARE, _MOST_SETS = 0.05, 4  # of the risk, for a set to be cut; and of such sets
 _LINEAR_FOLDS = 1.5  # within this many e-folds of its limit, risk is taken to be exponential in MW
@@ -65,7 +66,7 @@ class AreaExpansion(Expansion):
             fleet += (
                 [replace(unit, count=round(count))]
                 if unit.is_tie
-                else [replace(row, area=unit.area) for row in rows_for(unit, count, approximate=False)]
+                else rows_for(unit, count, approximate=False)
             )
         return fleet
 
@@ -74,8 +75,7 @@ class AreaExpansion(Expansion):
 
     def hourly_chance(self, counts: Ints) -> Floats:
         """That of a loss in any area: [uncertainty step, hour]."""
-        weights, by_hour = np.array(self.load.uncertainty.weights), self.shortfalls(counts).by_hour
-        by_step = by_hour.reshape(-1, len(weights), by_hour.shape[1]).sum(axis=0)
+        weights, by_step = np.array(self.load.uncertainty.weights), self.shortfalls(counts).by_hour
         return by_step * len(self.load.year_hours) / np.maximum(weights, 1e-300)[:, None]
 
     def index(self, measure: Measure, shortfalls: AreaShortfalls) -> float:
@@ -95,7 +95,7 @@ class AreaExpansion(Expansion):
     def evaluation(self, counts: Ints) -> Evaluation:
         fleet = self.fleet(counts)
         indices = area_indices(self.shortfalls(counts), fleet, self.load, self.step_mw)
-        return with_operation(indices, fleet, self.load, partial(self.operation, counts))
+        return with_operation(indices, fleet, self.load, partial(self.settled_operation, counts))
 
 
 class _Node:
@@ -107,9 +107,9 @@ class _Node:
         def seen(unit: Unit) -> Unit | None:
             if unit.is_tie:
                 return None if cut_off else _as_import(unit, names, load.top_mw)
-            if unit.storage and hours_count and len(names) > 1:
+            if is_scheduled(unit) and hours_count and len(names) > 1:
                 # A store that cannot reach one hour's shortfall keeps its charge for the next.
-                unit = unit.with_endless_store()
+                unit = replace(unit, daily_energy_limit_mwh=None).with_endless_store()
             return unit.with_ample_energy() if unit.area in names else None
 
         types = {i: own for i, unit in enumerate(fleets.candidates) if (own := seen(unit))}

@@ -13,17 +13,19 @@ from reliability.adequacy.residual import Residual
 from reliability.arrays import Floats, Ints
 from reliability.copt.distribution import CapacityDistribution, cached_copt, copt_of
 from reliability.copt.mw_steps import grid_length
-from reliability.dispatch.dispatch_costs import standby_rows
+from reliability.dispatch.dispatch_costs import gives_support
 from reliability.dispatch.production_cost import DispatchResult, dispatch_fleet
 from reliability.evaluation import Evaluation, evaluation_of
 from reliability.expansion.fleet_table import FleetTable
 from reliability.expansion.table_terms import build_tables, lattice_stride
 from reliability.measures import EMISSIONS_T, NON_RENEWABLE_MWH, Limit, Measure, running_cost
-from reliability.system.availability import DayClass, classes_of_days
+from reliability.reservoirs.banks import has_reservoirs
+from reliability.system.availability import DayClass, classes_of_days, never_failing
 from reliability.system.load import Load
-from reliability.system.units import Unit, merit_order
+from reliability.system.units import Unit, is_scheduled, merit_order
 
 _ONE_FLEET_WORK = 3e6  # pricing one fleet by itself takes as long as this many array elements, at least
+_LEEWAY = 1.25
 
 
 class Expansion:
@@ -32,7 +34,6 @@ class Expansion:
     Each fleet is run at least cost within the `caps`. Where it is `thermal_only`, that is one merit order
     against one load, and a whole box of fleets is priced at once. `check_stop` is called before any long step
     and may raise to abandon it.
-    The types at the places `standing` are in service unless a plan retires them.
     """
 
     def __init__(
@@ -44,13 +45,11 @@ class Expansion:
         measures: Sequence[Measure],
         check_stop: Callable[[], None] = lambda: None,
         caps: Sequence[Limit] = (),
-        standing: Sequence[int] = (),
     ) -> None:
         self.existing = [unit for unit in existing if unit.count]
         self.candidates = [replace(unit, count=1) for unit in candidates]
         self.load, self.step_mw, self.measures, self.check_stop = load, step_mw, list(measures), check_stop
         self.caps, self.units = list(caps), [*self.existing, *self.candidates]
-        self.standby = standby_rows([self.candidates[i] for i in standing], caps, load.demand_mwh or 0.0)
         self.order = merit_order(self.units)
         place = {unit: i for i, unit in enumerate(self.candidates)}
         self.types = [unit for unit in self.order if unit in place]
@@ -68,7 +67,7 @@ class Expansion:
     @cached_property
     def risk_is_thermal(self) -> bool:
         """Whether every fleet's dispatchable units face the same load."""
-        return not self.shapers and not any(unit.storage or unit.rationed for unit in self.existing)
+        return not self.shapers and not any(is_scheduled(unit) or unit.rationed for unit in self.existing)
 
     @cached_property
     def thermal_only(self) -> bool:
@@ -80,17 +79,23 @@ class Expansion:
     @cached_property
     def has_support(self) -> bool:
         """Whether a fleet may lose less than its schedules leave, so that cost planes leave EENS out."""
-        return any(unit.storage or unit.is_tie for unit in self.units)
+        return any(map(gives_support, self.units))
 
     @cached_property
     def never_raise_risk(self) -> list[int]:
-        """The types of which one more unit provably cannot raise any risk index.
+        """The types of which one more unit cannot raise a risk index by more than the factor `risk_leeway`.
 
-        A larger store may spend its charge sooner, and a rationed unit changes who runs out.
+        A larger reservoir may spend its energy sooner, and on load curves a rationed unit changes who runs
+        out.
         """
-        if any(unit.rationed for unit in self.units):
+        if any(unit.rationed for unit in self.units) and not has_reservoirs(self.units, self.load):
             return []
-        return [i for i, unit in enumerate(self.candidates) if not unit.storage]
+        return [i for i, unit in enumerate(self.candidates) if not (is_scheduled(unit) or unit.rationed)]
+
+    @cached_property
+    def risk_leeway(self) -> float:
+        """Beside reservoirs, a unit that is slow to repair makes all outages seem to last longer."""
+        return _LEEWAY if has_reservoirs(self.units, self.load) else 1.0
 
     @cached_property
     def cost(self) -> Measure:
@@ -107,6 +112,27 @@ class Expansion:
     def with_measures(self, measures: Sequence[Measure]) -> "Expansion":
         """The same fleets, with no caps."""
         return Expansion(self.existing, self.candidates, self.load, self.step_mw, measures, self.check_stop)
+
+    @cached_property
+    def with_ample_energy(self) -> "Expansion":
+        """The same fleets with no yearly limits, and so with no more risk.
+
+        Among reservoirs, the outages of limited rows are grouped, which may lower their risk. So none is
+        counted.
+        """
+        if not any(unit.energy_limit for unit in self.units):
+            return self
+        is_grouped = has_reservoirs(self.units, self.load)
+
+        def ample(unit: Unit) -> Unit:
+            return (
+                never_failing(unit).with_ample_energy()
+                if unit.energy_limit and is_grouped
+                else unit.with_ample_energy()
+            )
+
+        rows = [[*map(ample, units)] for units in (self.existing, self.candidates)]
+        return Expansion(rows[0], rows[1], self.load, self.step_mw, self.measures, self.check_stop)
 
     def fleet(self, counts: Ints) -> list[Unit]:
         return [*self.existing, *(self.row(i, count) for i, count in enumerate(counts.tolist()))]
@@ -156,22 +182,23 @@ class Expansion:
     def operation(self, counts: Ints, unserved_mwh: float | None = None) -> DispatchResult:
         """How one fleet is run."""
         if (key := counts.tobytes()) not in self._operations:
-            measures = [
-                self.cost,
-                EMISSIONS_T,
-                NON_RENEWABLE_MWH,
-                *(m for m in self.measures if not m.is_risk),
-            ]
-            eens = float(self.risk(counts)[ENERGY]) if unserved_mwh is None else unserved_mwh
-            every = list(dict.fromkeys(measures))
-            self._operations[key] = dispatch_fleet(
-                self.fleet(counts), self.load, self.step_mw, every, self.caps, eens, self.standby
-            )
+            self._operations[key] = self._dispatch(counts, unserved_mwh)
         return self._operations[key]
+
+    def settled_operation(self, counts: Ints, unserved_mwh: float) -> DispatchResult:
+        """The same, and at least cost even if it cannot meet its caps."""
+        found = self.operation(counts, unserved_mwh)
+        return self._dispatch(counts, unserved_mwh, True) if None in found.shadow_prices else found
+
+    def _dispatch(self, counts: Ints, unserved_mwh: float | None, settles: bool = False) -> DispatchResult:
+        measures = [self.cost, EMISSIONS_T, NON_RENEWABLE_MWH, *(m for m in self.measures if not m.is_risk)]
+        eens = float(self.risk(counts)[ENERGY]) if unserved_mwh is None else unserved_mwh
+        every = list(dict.fromkeys(measures))
+        return dispatch_fleet(self.fleet(counts), self.load, self.step_mw, every, self.caps, eens, settles)
 
     def evaluation(self, counts: Ints) -> Evaluation:
         """As `evaluate` gives it, without running the fleet a second time."""
-        return evaluation_of(self._left(counts), partial(self.operation, counts))
+        return evaluation_of(self._left(counts), partial(self.settled_operation, counts))
 
     def at(self, counts: Ints) -> Floats:
         """Every measure of one fleet."""

@@ -7,13 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reliability.arrays import Flags, Floats, Ints
-from reliability.system.units import Maintenance, Unit
+from reliability.arrays import Flags, Floats, Ints, summed
+from reliability.system.units import Maintenance, Storage, Unit
 
 if TYPE_CHECKING:  # a load is tabulated on a grid, whose step comes from here
     from reliability.system.load import Load
@@ -114,13 +113,6 @@ def steady_forms(unit: Unit) -> list[Unit]:
     return [unit.in_month(month) for month in range(12)] if varies(unit) else [unit]
 
 
-def steady_runs(unit: Unit, load: Load, year: slice) -> list[tuple[int, int, Unit]]:
-    """A weather year as runs of hours, from the first to before the last, with the row as it is in each."""
-    month = load.month_of_hour()[year]
-    edges = [0, *(np.flatnonzero(np.diff(month)) + 1).tolist(), len(month)]
-    return [(first, last, unit.in_month(int(month[first]))) for first, last in pairwise(edges)]
-
-
 def daily_rating(unit: Unit, load: Load) -> Floats:
     """The share of its capacity that it has on each day."""
     return np.array(unit.rating_by_month or [1.0] * 12)[load.month_of_hour()[::24]]
@@ -128,6 +120,58 @@ def daily_rating(unit: Unit, load: Load) -> Floats:
 
 def daily_outage_rate(unit: Unit, load: Load) -> Floats:
     return np.array(unit.outage_rate_by_month or [unit.forced_outage_rate] * 12)[load.month_of_hour()[::24]]
+
+
+def daily_presence(unit: Unit, load: Load) -> Floats:
+    """How many of the row's units are not on maintenance, on average."""
+    week, plan = load.week_of_hour()[::24], unit.maintenance
+    if plan is None:
+        return np.full(len(week), unit.count * (1 - unit.planned_outage_rate))
+    weeks = int(week.max()) + 1
+    away = np.array([units_away(plan, each, weeks) for each in range(weeks)], dtype=float)[week]
+    return unit.count - away * (1 if plan.start_weeks else unit.count)
+
+
+def present_mw(units: Sequence[Unit], load: Load) -> Floats:
+    """What some rows have on each day if none has failed."""
+    return summed(unit.capacity_mw * daily_rating(unit, load) * daily_presence(unit, load) for unit in units)
+
+
+def daily_moments(units: Sequence[Unit], load: Load) -> tuple[Floats, Floats]:
+    """The mean and the variance of some rows' available capacity, on each day."""
+    mean_mw, variance = np.zeros((2, sum(load.year_hours) // 24))
+    for unit in units:
+        is_steady = not (varies(unit) or unit.maintenance)
+        rating: Floats | float = 1.0 if is_steady else daily_rating(unit, load)
+        out: Floats | float = unit.forced_outage_rate if is_steady else daily_outage_rate(unit, load)
+        count = unit.count * (1 - unit.planned_outage_rate) if is_steady else daily_presence(unit, load)
+        whole, part = 1 - out - unit.derated_rate, unit.derated_rate
+        one_mw = whole * unit.capacity_mw + part * unit.derated_mw
+        mean_mw += count * rating * one_mw
+        variance += count * rating**2 * (whole * unit.capacity_mw**2 + part * unit.derated_mw**2 - one_mw**2)
+    return mean_mw, variance.clip(0)
+
+
+def hourly_inflow_mw(unit: Unit, load: Load) -> Floats:
+    """That of one unit; 0 if it has none."""
+    hours = len(load.chronological_mw("an inflow"))
+    if unit.inflow_mw is not None and len(unit.inflow_mw) != hours:
+        raise ValueError(f"the inflow of {unit.name!r} has {len(unit.inflow_mw)} hours and the load {hours}")
+    return np.zeros(hours) if unit.inflow_mw is None else unit.inflow_mw
+
+
+def most_mwh(unit: Unit, load: Load) -> float:
+    """The most that a row can make in a mean year, less any charging."""
+    years = len(load.year_hours)
+    if unit.profile is not None:
+        return unit.count * float(hourly_mw(unit, load).sum()) / years
+    if not (varies(unit) or unit.maintenance or unit.short_of_energy):
+        return unit.count * unit.available_mw * sum(load.year_hours) / years
+    daily_mwh, limit = 24 * daily_moments([unit], load)[0], unit.daily_energy_limit_mwh
+    limits = [float(np.minimum(daily_mwh, np.inf if limit is None else unit.count * limit).sum()) / years]
+    if unit.storage:
+        limits.append(unit.count * float(hourly_inflow_mw(unit, load).sum()) / years)
+    return min([*limits, unit.count * unit.energy_limit.mean_mwh if unit.energy_limit else np.inf])
 
 
 def rating_kind(unit: Unit) -> tuple[float, ...]:
@@ -144,7 +188,41 @@ def at_full_rating(unit: Unit) -> Unit:
     return replace(unit, rating_by_month=())
 
 
-def at_mean_availability(store: Unit, count: float | None = None) -> Unit:
-    """One store that never fails, in place of a row or of `count` of its units. It is quicker to run."""
-    mw = store.available_mw * (store.count if count is None else count)
-    return Unit(store.name, max(mw, 1e-9), storage=store.storage, rating_by_month=store.rating_by_month)
+def never_failing(unit: Unit) -> Unit:
+    plan = None if unit.maintenance_is_random else unit.maintenance
+    return replace(
+        unit,
+        forced_outage_rate=0.0,
+        derated_rate=0.0,
+        planned_outage_rate=0.0,
+        outage_rate_by_month=(),
+        maintenance=plan,
+    )
+
+
+def working_share(unit: Unit) -> float:
+    """The share of its capacity that outages leave, over the year."""
+    return (
+        float(np.mean([form.available_mw for form in steady_forms(at_full_rating(unit))])) / unit.capacity_mw
+    )
+
+
+def at_mean_availability(unit: Unit, count: float | None = None) -> Unit:
+    """One reservoir that never fails, in place of a row or of `count` of its units. It is quicker to run."""
+    count = unit.count if count is None else count
+    working = max(working_share(unit), 1e-9)
+    storage, limit, daily_mwh = unit.storage, unit.energy_limit, unit.daily_energy_limit_mwh
+    held = count if unit.inflow_mw is not None else count * working  # an outage takes no water from a dam
+    if storage and unit.inflow_mw is not None:
+        storage = Storage(storage.reserve_hours / working, storage.round_trip_efficiency)
+    return Unit(
+        unit.name,
+        count * working * unit.capacity_mw,
+        storage=storage,
+        energy_limit=limit and replace(limit, energy_mwh=tuple(held * mwh for mwh in limit.energy_mwh)),
+        rating_by_month=unit.rating_by_month,
+        area=unit.area,
+        inflow_mw=None if unit.inflow_mw is None else count * unit.inflow_mw,
+        charge_mw=unit.charge_mw and count * working * unit.charge_mw,
+        daily_energy_limit_mwh=daily_mwh and held * daily_mwh,
+    )

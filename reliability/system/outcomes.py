@@ -34,9 +34,9 @@ class Outcomes(NamedTuple):
 def joint(parts: Sequence[Outcomes], most_exact: int, band_width: float) -> Outcomes:
     """The sums of one outcome of each part. Beyond `most_exact`, those of like total are merged."""
     found = Outcomes(np.ones(1), np.zeros((1, parts[0].amounts.shape[1])))
-    for day_class in parts:
-        chances = np.outer(found.chances, day_class.chances).ravel()
-        amounts = (found.amounts[:, None] + day_class.amounts).reshape(len(chances), -1)
+    for part in parts:
+        chances = np.outer(found.chances, part.chances).ravel()
+        amounts = (found.amounts[:, None] + part.amounts).reshape(len(chances), -1)
         found = Outcomes(chances[chances > 0], amounts[chances > 0])
         found = found.merged(np.unique(found.amounts.round(9), axis=0, return_inverse=True)[1].ravel())
         if len(found.chances) > most_exact:
@@ -52,7 +52,7 @@ def water_outcomes(units: Sequence[Unit]) -> list[tuple[float, list[Unit]]]:
     """
     limited = [(unit, unit.energy_limit) for unit in units if unit.energy_limit and unit.count]
     limited.sort(key=lambda pair: _rank(*pair))
-    rows = [(row, limit) for unit, limit in limited for row in _apart_by_dates(unit)]
+    rows = [(row, limit) for unit, limit in limited for row in apart_by_dates(unit)]
     if all(len(limit.energy_mwh) == 1 for _, limit in rows):
         return [(1.0, [row for row, _ in rows])]
     first_copy = np.cumsum([0] + [row.count for row, _ in rows]).tolist()
@@ -80,7 +80,7 @@ def water_outcomes(units: Sequence[Unit]) -> list[tuple[float, list[Unit]]]:
 
 def water_is_exact(units: Sequence[Unit]) -> bool:
     """Whether `water_outcomes` lists every outcome as it is."""
-    rows = [row for unit in units if unit.energy_limit and unit.count for row in _apart_by_dates(unit)]
+    rows = [row for unit in units if unit.energy_limit and unit.count for row in apart_by_dates(unit)]
     ways = [_ways(row.count, row.energy_limit) for row in rows if row.energy_limit]
     return math.prod(ways) <= MOST_WATER_OUTCOMES
 
@@ -93,7 +93,7 @@ def _rank(unit: Unit, limit: EnergyLimit) -> tuple[float, float, float, str]:
     return unit.variable_cost_per_mwh or 0.0, -limit.mean_mwh / unit.capacity_mw, unit.capacity_mw, unit.name
 
 
-def _apart_by_dates(unit: Unit) -> list[Unit]:
+def apart_by_dates(unit: Unit) -> list[Unit]:
     plan = unit.maintenance
     if not (plan and plan.start_weeks):
         return [unit]

@@ -7,7 +7,7 @@ import numpy as np
 
 from reliability.arrays import Floats, Ints
 from reliability.dispatch.admm import Schedule
-from reliability.dispatch.dispatch_costs import EmergencySupport, dispatch_costs
+from reliability.dispatch.dispatch_costs import EmergencySupport, dispatch_costs, is_uncertain
 from reliability.dispatch.merit_order import Block
 from reliability.dispatch.production_cost import typical_price
 from reliability.dispatch.system import SystemDispatch
@@ -20,6 +20,7 @@ from reliability.system.units import Unit
 
 _A_TRACE = 1e-3  # of a rationed unit: enough to find what its energy would be worth
 _COLD_TURNS = 4
+_SLIGHT = 1e-3  # of the demand
 _SAFETY = 1e-7  # rounding must never lift a plane above a fleet's cost
 
 
@@ -77,18 +78,18 @@ class CostCuts:
         fleets.check_stop()
         point = np.clip(point, low, high)
         system = self._system(point, low, high)
-        sure = [
-            *fleets.existing,
-            *fleets.standby,
-            *(unit for unit, count in zip(fleets.candidates, low, strict=True) if count),
-        ]
-        needs = () if always else self._needs(measures, weights, sure, point)
-        support = EmergencySupport.of(fleets.units, [*sure, *(fleets.candidates[i] for i in needs)], measures)
-        costs = dispatch_costs(measures, weights, fleets.units, support)
-        # A lower rate for shedding is valid too, and here it spares the plane an allowance for the
-        # worst EENS.
+        needs = () if always else self._needs(measures, weights, point, low, high)
+        least = fleets.fleet(np.maximum(low, np.isin(np.arange(len(low)), needs)))
+        support = self._support(measures, least, high)
+        costs = dispatch_costs(measures, weights, fleets.units, support.rates if support else None)
+        # A lower rate for shedding is valid too. It spares the plane an allowance for the worst EENS.
         lowest = dispatch_costs(measures, weights, fleets.units, None)
-        costs = lowest if lowest.shedding_cost == lowest.unserved < costs.shedding_cost else costs
+        is_slight = self.most_unserved_mwh <= _SLIGHT * (self.load.demand_mwh or 0.0)
+        costs = (
+            lowest
+            if lowest.shedding_cost == lowest.unserved < costs.shedding_cost and not is_slight
+            else costs
+        )
         key = weights[0] > 0, len(system.schedules)
         system.start_from(self._schedules.get(key, []))
         turns = max(1, system.soft_turns // 2)
@@ -109,20 +110,37 @@ class CostCuts:
         per_unserved = costs.unserved - costs.shedding_cost
         intercept = value - float(slopes @ low) + min(0.0, per_unserved) * self.most_unserved_mwh
         intercept -= _SAFETY * abs(value)
+        if support and not any(is_uncertain(unit) for unit in least if unit.count):
+            per_unserved = 0.0  # a fleet that foresees its shortfalls may pay for less than its EENS
         return Plane(intercept, tuple(slopes.tolist()), max(0.0, per_unserved), needs), totals
 
+    def _support(self, measures: Sequence[Measure], least: list[Unit], high: Ints) -> EmergencySupport | None:
+        """Rates that are no higher than those of any fleet from the `least` up."""
+        fleets = self.fleets
+        foreseen = not any(is_uncertain(unit) for unit in fleets.fleet(high) if unit.count)
+        return (
+            EmergencySupport.of(fleets.units, least, measures, self.load.peak_mw, foreseen)
+            if fleets.has_support
+            else None
+        )
+
     def _needs(
-        self, measures: Sequence[Measure], weights: Sequence[float], sure: list[Unit], point: Floats
+        self, measures: Sequence[Measure], weights: Sequence[float], point: Floats, low: Ints, high: Ints
     ) -> tuple[int, ...]:
-        """The trial fleet's types that set a rate of emergency support, but that a fleet may lack."""
-        candidates, needs = self.fleets.candidates, set()
-        if not self.fleets.has_support:
+        """The trial fleet's types that set the terms of emergency support, but that a fleet may lack."""
+        fleets, present = self.fleets, np.flatnonzero((point >= 0.5) & (low == 0)).tolist()
+        if not (present and (support := self._support(measures, fleets.fleet(low), high))):
             return ()
-        present = [i for i, unit in enumerate(candidates) if unit.on_grid and point[i] >= 0.5]
-        for measure, weight in zip(measures[1:], weights[1:], strict=True):
-            highest = max([0.0, *(measure.rate(unit) for unit in sure if unit.on_grid)])
-            if weight and (above := [i for i in present if measure.rate(candidates[i]) > highest]):
-                needs.add(max(above, key=lambda i: measure.rate(candidates[i])))
+        plant = [
+            i for i in present if fleets.candidates[i].profile is None and not fleets.candidates[i].storage
+        ]
+        needs = set()
+        for measure, weight, rate in zip(measures, weights, support.rates, strict=True):
+            if weight and (above := [i for i in plant if measure.rate(fleets.candidates[i]) > rate]):
+                needs.add(max(above, key=lambda i: measure.rate(fleets.candidates[i])))
+        if not any(is_uncertain(unit) for unit in fleets.fleet(low) if unit.count):
+            uncertain = [i for i in (*needs, *present) if is_uncertain(fleets.candidates[i])]
+            needs.update(uncertain[:1])
         return tuple(sorted(needs))
 
     def _system(self, point: Floats, low: Ints, high: Ints) -> SystemDispatch:
@@ -137,7 +155,11 @@ class CostCuts:
             if whole.energy_limit:
                 whole = replace(with_mean_water(whole), count=0)
             new.append(
-                Block(whole, max(count - least, _A_TRACE * (whole.rationed and most > least)), most - least)
+                Block(
+                    whole,
+                    max(count - least, _A_TRACE * (whole.rationed and whole.on_grid and most > least)),
+                    most - least,
+                )
             )
         limited = [row for row in new if row.unit.energy_limit]
         return SystemDispatch(

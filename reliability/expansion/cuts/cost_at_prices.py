@@ -8,15 +8,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from reliability.adequacy.curves import offered_mw
-from reliability.adequacy.storage import bank_kind
 from reliability.arrays import Floats, Ints, tally
 from reliability.copt.distribution import CapacityDistribution, convolved_back
 from reliability.copt.mw_steps import points_below
-from reliability.dispatch.area import AreaDispatch, HydroYear
+from reliability.dispatch.admm import along
+from reliability.dispatch.area import AreaDispatch, HydroYear, Water, store_kind
 from reliability.dispatch.dispatch_costs import DispatchCosts
 from reliability.dispatch.merit_order import Block, MeritOrder
 from reliability.dispatch.stores import Store, most_profit
-from reliability.system.availability import DayClass, hourly_mw, outage_kind
+from reliability.system.availability import DayClass, hourly_mw, working_share
 from reliability.system.shapes import interval_moments
 from reliability.system.units import Unit
 
@@ -31,18 +31,36 @@ def plane_of(
     No fleet has more than the `largest`. That is None for one of several areas, where imports may come first.
     """
     value, slopes = 0.0, dict.fromkeys((unit.name for unit in area.units), 0.0)
-    for hydro_year in area.hydro_years:
-        own_value, own_slopes = _HydroYearCut(area, hydro_year, costs).plane(largest)
-        value += hydro_year.weight * own_value
-        for row, slope in own_slopes.items():
-            if row.pool or not row.unit.on_grid:
-                slopes[row.unit.name] += hydro_year.weight * slope
+    for water in area.waters:
+        planes = [_HydroYearCut(area, water, each, costs).plane(largest) for each in water.hydro_years]
+        worths = _scheduled_worths(area, water, costs, np.hstack([prices for _, _, prices in planes]))
+        value += water.weight * (
+            sum(own for own, _, _ in planes) - sum(row.unit.count * w for row, w in worths.items())
+        )
+        for own_slopes in (*(own for _, own, _ in planes), {row: -worth for row, worth in worths.items()}):
+            for row, slope in own_slopes.items():
+                if row.pool or not (row.unit.on_grid or row.unit.energy_limit):
+                    slopes[row.unit.name] += water.weight * slope
     return value, slopes
 
 
+def _scheduled_worths(
+    area: AreaDispatch, water: Water, costs: DispatchCosts, prices: Floats
+) -> dict[Block, float]:
+    """The most that one unit of each row with a schedule could earn."""
+    per_mw, worths, years = {}, {}, area.load.weather_years
+    for row in water.rows:
+        unit, kind = row.unit, (store_kind(row.unit), working_share(row.unit))
+        if kind not in per_mw:
+            one = Store.of([(unit, 1 / unit.capacity_mw)], area.load)
+            per_mw[kind] = area.weights @ [most_profit(one, costs.rate(unit), each, years) for each in prices]
+        worths[row] = per_mw[kind] * unit.capacity_mw
+    return worths
+
+
 class _HydroYearCut:
-    def __init__(self, area: AreaDispatch, hydro_year: HydroYear, costs: DispatchCosts) -> None:
-        self.area, self.hydro_year, self.costs = area, hydro_year, costs
+    def __init__(self, area: AreaDispatch, water: Water, hydro_year: HydroYear, costs: DispatchCosts) -> None:
+        self.area, self.water, self.hydro_year, self.costs = area, water, hydro_year, costs
         self.offers, load = area.offers(costs), area.load
         if load.year_hours:
             self.gross_mw, self.class_index = (
@@ -57,11 +75,12 @@ class _HydroYearCut:
         self.time = np.multiply.outer(area.weights, self.hours)
         self.floor = area.lowest_rate(costs)
 
-    def plane(self, largest: Sequence[Unit] | None) -> tuple[float, dict[Block, float]]:
+    def plane(self, largest: Sequence[Unit] | None) -> tuple[float, dict[Block, float], Floats]:
+        """Rows with a schedule are left out. Last come the prices, [uncertainty step, hour]."""
         area, hydro_year, costs = self.area, self.hydro_year, self.costs
         water = hydro_year.water_values
         if area.supply:
-            vertices, prices = area.vertex_prices(costs), area.prices(hydro_year, costs)
+            vertices, prices = area.vertex_prices(costs), area.prices(self.water, costs)[:, hydro_year.within]
             water = {
                 row: self._water_value(row, prices.ravel(), self.time.ravel()) for row in hydro_year.rationed
             }
@@ -73,9 +92,8 @@ class _HydroYearCut:
         rates = np.array([*(rate[row] for row in stack.rows), costs.shedding_cost])
         table = stack.prices(rates)
         if area.supply:
-            masses = _time_at_vertices(
-                hydro_year.schedule.position, self.time, self.class_index, len(table), len(vertices)
-            )
+            position = self.water.schedule.position[:, hydro_year.within]
+            masses = _time_at_vertices(position, self.time, self.class_index, len(table), len(vertices))
             met = [(vertices, each) for each in masses]
         else:
             prices = self._prices_at_load(table)
@@ -97,9 +115,34 @@ class _HydroYearCut:
             assert row.unit.energy_limit is not None
             worth = max(0.0, rate[row] - costs.rate(row.unit)) * row.unit.energy_limit.mean_mwh
             value, slopes[row] = value - worth * row.unit.count, slopes[row] - worth
-        for row, worth in self._worths(prices, largest).items():
+        margins = [self._margin(offer.rate, prices, stack, rates, table) for offer in self.offers]
+        for row, worth in self._worths(prices, margins, largest).items():
             value, slopes[row] = value - worth * row.unit.count, -worth
-        return value, slopes
+        return value, slopes, prices
+
+    def _margin(self, rate: float, prices: Floats, stack: MeritOrder, rates: Floats, table: Floats) -> Floats:
+        """What a MW of a profile earns in each [step, hour].
+
+        It gives way to a unit that is paid to run only while that unit is available. So it earns all that the
+        dearer rows add to the price, even where the paid ones take the price below its own rate.
+        """
+        margin = np.maximum(prices - rate, 0)
+        if rate <= rates[0]:
+            return margin
+        for number, above in enumerate(stack.prices(np.maximum(rates, rate)) - rate):
+            hours, own = (
+                self.class_index == number,
+                (np.append(self.floor, table[number]), np.append(0.0, above)),
+            )
+            if self.area.supply:  # an hour's price is a mix of two vertices'
+                vertices = self.area.vertex_prices(self.costs)
+                at_vertices = np.interp(vertices, *own) + np.maximum(vertices - table[number, -1], 0)
+                margin[:, hours] = along(
+                    at_vertices, self.water.schedule.position[:, self.hydro_year.within][:, hours]
+                )
+            else:
+                margin[:, hours] = np.maximum(margin[:, hours], np.interp(prices[:, hours], *own))
+        return margin
 
     def _prices_at_load(self, table: Floats) -> Floats:
         """Without stores, the price follows from each hour's load."""
@@ -118,12 +161,14 @@ class _HydroYearCut:
                 prices = np.maximum(prices, np.minimum(offer.rate, price(mw)))
         return prices
 
-    def _worths(self, prices: Floats, largest: Sequence[Unit] | None) -> dict[Block, float]:
-        """The most that one unit of each profile, store and dam could earn."""
+    def _worths(
+        self, prices: Floats, margins: list[Floats], largest: Sequence[Unit] | None
+    ) -> dict[Block, float]:
+        """The most that one unit of each profile and peak-shaving dam could earn."""
         area, hydro_year, costs = self.area, self.hydro_year, self.costs
         worths: dict[Block, float] = {}
-        for offer in self.offers:
-            margin = area.weights @ np.maximum(prices - offer.rate, 0)
+        for offer, by_step in zip(self.offers, margins, strict=True):
+            margin = area.weights @ by_step
             if (premium := costs.rate(offer.rows[0].unit) - offer.rate) > 0 and self.floor >= 0 and largest:
                 # It is taken whatever it costs, for certain where no fleet in range has any surplus.
                 margin -= (
@@ -134,22 +179,6 @@ class _HydroYearCut:
             worths |= {
                 row: float(hourly_mw(row.unit, area.load)[hydro_year.within] @ margin) for row in offer.rows
             }
-        first, per_mw = hydro_year.within.start or 0, {}
-        for row in area.rows:
-            if unit := (row.unit.storage and row.unit):
-                kind = bank_kind(unit), costs.rate(unit), outage_kind(unit)
-                one = Store.of(unit, 1, area.load)
-                if kind not in per_mw and one.energy_mwh:
-                    per_mw[kind] = (
-                        sum(
-                            weight
-                            * most_profit(one, kind[1], each[year.start - first : year.stop - first], year)
-                            for weight, each in zip(area.weights, prices, strict=True)
-                            for year in area.years_of(hydro_year)
-                        )
-                        / one.energy_mwh
-                    )
-                worths[row] = per_mw.get(kind, 0.0) * one.energy_mwh
         for row in hydro_year.dams:
             assert row.unit.energy_limit is not None
             power_mw, worths[row] = area.power_mw(row)[hydro_year.within] * self.hours, 0.0

@@ -10,8 +10,9 @@ import numpy as np
 from reliability.adequacy.curves import DAYS, HOURS, offered_mw
 from reliability.arrays import Floats, Ints
 from reliability.expansion.fleets import Expansion
-from reliability.system.availability import daily_outage_rate, daily_rating, hourly_mw
-from reliability.system.units import Unit
+from reliability.reservoirs.relief import Relief
+from reliability.system.availability import daily_outage_rate, hourly_mw
+from reliability.system.units import Unit, is_scheduled
 
 _MOST_DAYS, _MOST_HOURS = 400, 2000
 
@@ -54,7 +55,7 @@ def riskiest_windows(
 
     `cover_mw` is the other units' usual capacity in each hour, and `risk_slope_mw` cut risk e-fold.
     """
-    maker = _Maker(fleets, point, factor)
+    maker = _Maker(fleets, point, factor, curve)
     exposure = maker.net_mw - cover_mw
     if curve == HOURS:
         windows = maker.ending_with(np.argsort(-exposure)[: 2 * _MOST_HOURS], low, high)
@@ -65,7 +66,7 @@ def riskiest_windows(
 
 
 class _Maker:
-    def __init__(self, fleets: Expansion, point: Floats, factor: float) -> None:
+    def __init__(self, fleets: Expansion, point: Floats, factor: float, curve: int) -> None:
         self.fleets, self.point, self.factor, load = fleets, point, factor, fleets.load
         gross = load.chronological_mw("a profile or storage")
         self.profiles = [i for i, unit in enumerate(fleets.candidates) if unit.profile is not None]
@@ -79,14 +80,15 @@ class _Maker:
         self.net_mw = self.forms @ self.variables
         counts = [*(unit.count for unit in fleets.existing), *point]
         self.stores = [
-            (unit, count) for unit, count in zip(fleets.units, counts, strict=True) if unit.storage
+            (unit, count) for unit, count in zip(fleets.units, counts, strict=True) if is_scheduled(unit)
         ]
-        self.rating = {unit: daily_rating(unit, load) for unit, _ in self.stores}
+        self.relief, self.curve = {unit: Relief(unit, load) for unit, _ in self.stores}, curve
 
     def _relief_mw(self, unit: Unit, hour: Ints, length: Ints | int) -> Floats:
-        assert unit.storage is not None
-        rating = self.rating[unit][hour // 24]
-        return unit.capacity_mw * np.minimum(rating, unit.storage.reserve_hours / length)
+        """A dam that is empty in one hour may have water for the next, so its hours are lost one by one."""
+        return self.relief[unit].mw(
+            hour // 24, 1 if self.curve == HOURS and unit.inflow_mw is not None else length
+        )
 
     def _stored_mw(self, hour: Ints, length: int) -> Floats:
         return sum(
@@ -102,6 +104,8 @@ class _Maker:
             relief_mw = self._relief_mw(unit, hour, length)
             out = daily_outage_rate(unit, fleets.load)[hour // 24]
             lost_mw = relief_mw * (out + unit.derated_rate * (1 - unit.derated_mw / unit.capacity_mw))
+            if unit.inflow_mw is not None:  # an outage takes no water
+                lost_mw *= relief_mw >= self.relief[unit].power_mw[hour // 24]
             if unit in fleets.candidates:
                 i = fleets.candidates.index(unit)
                 each_mw[:, i], each_failed_mw[:, i] = relief_mw, lost_mw

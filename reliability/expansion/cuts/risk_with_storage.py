@@ -12,7 +12,7 @@ import numpy as np
 from reliability.adequacy.curves import ENERGY
 from reliability.arrays import Floats, Ints
 from reliability.copt.convolution import chance_below, kernel_of
-from reliability.copt.distribution import FOLDS_PER_DEVIATION, CapacityDistribution, copt_of, margin_sigma_mw
+from reliability.copt.distribution import FOLDS_PER_DEVIATION, CapacityDistribution, margin_sigma_mw
 from reliability.copt.mw_steps import points_below
 from reliability.expansion.cuts.critical_windows import CriticalWindows, riskiest_windows
 from reliability.expansion.cuts.store_outages import outage_margin
@@ -57,6 +57,7 @@ class StorageRiskCut:
         high: Ints,
         lift_mw: Floats | float = 0.0,
     ) -> None:
+        fleets = fleets.with_ample_energy
         self.fleets, self.curve, self.ceiling = fleets, curve, ceiling * _SAFETY
         self.low, self.high = low, high
         self.point, self.factor, load = np.clip(need.counts, low, high), need.factor, fleets.load
@@ -134,10 +135,8 @@ class StorageRiskCut:
         return band, np.vstack(tables)
 
     def _capacity(self, day_class: DayClass) -> CapacityDistribution:
-        fleets = self.fleets
-        limited = [day_class.in_service(unit) for unit in fleets.fleet(self.low) if unit.energy_limit]
-        length = 3 * math.ceil(fleets.load.top_mw / fleets.step_mw)
-        return copt_of(limited, fleets.step_mw, length, fleets.capacity(self.low, [day_class], length)[0])
+        length = 3 * math.ceil(self.fleets.load.top_mw / self.fleets.step_mw)
+        return self.fleets.capacity(self.low, [day_class], length)[0]
 
     def _risk(self, capacity: CapacityDistribution, load_mw: Floats) -> Floats:
         """The chance that the capacity is below each load or, for energy, the mean shortfall."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from reliability.copt.distribution import copt_of
 from reliability.system.availability import at_full_rating, steady_forms
-from reliability.system.units import Unit
+from reliability.system.units import Unit, is_scheduled
 
 _MOST_STORES = 1500  # more are taken as sound, which keeps a cut valid
 _SELDOM = 0.02  # of the mean outage
@@ -14,7 +14,7 @@ _SELDOM = 0.02  # of the mean outage
 
 def outage_margin(largest: Sequence[Unit]) -> tuple[float, float]:
     """The MW that the `largest` fleet's stores seldom lose more than, and the mean by which they do."""
-    stores = [unit for unit in largest if unit.storage and unit.count]
+    stores = [unit for unit in largest if is_scheduled(unit) and unit.count]
     outages = [_as_outage(unit) for unit in stores]
     mean_mw = sum(unit.available_mw * unit.count for unit in outages)
     if not mean_mw:

@@ -9,11 +9,13 @@ import numpy as np
 from reliability.adequacy.curves import DAYS, ENERGY
 from reliability.arrays import Floats, Ints
 from reliability.expansion.cuts.cost import CostCuts
+from reliability.expansion.cuts.energy_balance import energy_cut, energy_plane
 from reliability.expansion.cuts.risk_thermal import ThermalRiskCuts
 from reliability.expansion.cuts.risk_with_storage import StorageRiskCut
 from reliability.expansion.firm_shortfall import FirmShortfall, firm_shortfall
 from reliability.expansion.fleets import Expansion
 from reliability.measures import Cut, Limit, Plane
+from reliability.system.units import is_scheduled
 
 
 def most_unserved_mwh(fleets: Expansion, limits: list[Limit]) -> float:
@@ -38,17 +40,10 @@ class ValidCuts:
             self._pricing = CostCuts(fleets, most_unserved_mwh(fleets, limits))
         elif fleets.thermal_only:
             self._proven = ThermalRiskCuts(fleets, limit)
-        elif all(unit.on_grid for unit in fleets.candidates) and not any(u.storage for u in fleets.existing):
+        elif all(unit.on_grid for unit in fleets.candidates) and not any(map(is_scheduled, fleets.existing)):
             # Energy limits can only raise risk. Those of existing dams alone are the same for every fleet.
-            ample = not fleets.risk_is_thermal
-            existing, candidates = (
-                [unit.with_ample_energy() if ample else unit for unit in units]
-                for units in (fleets.existing, fleets.candidates)
-            )
-            thermal_only = Expansion(
-                existing, candidates, fleets.load, fleets.step_mw, [limit.measure], fleets.check_stop
-            )
-            self._proven = ThermalRiskCuts(thermal_only, limit)
+            ample = fleets if fleets.risk_is_thermal else fleets.with_ample_energy
+            self._proven = ThermalRiskCuts(ample.with_measures([limit.measure]), limit)
 
     @property
     def uses_need(self) -> bool:
@@ -72,13 +67,20 @@ class ValidCuts:
             return self._pricing.cap_cut(self.limit, point, low, high, always=True)[0]
         lift_mw = np.zeros(len(point)) if lift_mw is None else lift_mw
         if self._proven:
-            return self._proven.cut(point, low, high, effort, lift_mw)
-        need = need or firm_shortfall(self.fleets, self.limit, point, approximate=True)
-        return StorageRiskCut(
-            self.fleets, self.limit.measure.curve, self.limit.ceiling, need, low, high, lift_mw
-        ).cut()
+            cut = self._proven.cut(point, low, high, effort, lift_mw)
+        else:
+            need = need or firm_shortfall(self.fleets, self.limit, point, approximate=True)
+            cut = StorageRiskCut(
+                self.fleets, self.limit.measure.curve, self.limit.ceiling, need, low, high, lift_mw
+            ).cut()
+        cuts = [cut, *energy_cut(self.fleets, point, most_unserved_mwh(self.fleets, [self.limit]))]
+        return max(cuts, key=lambda each: each.at_least - float(point @ each.weights))
 
 
 def unserved_plane(fleets: Expansion, need: FirmShortfall, low: Ints, high: Ints) -> Plane:
     """A plane below the EENS of every fleet from `low` to `high`, close to it at the fleet of `need`."""
-    return StorageRiskCut(fleets, ENERGY, np.inf, need, low, high).plane()
+    planes = [
+        StorageRiskCut(fleets, ENERGY, np.inf, need, low, high).plane(),
+        energy_plane(fleets, need.counts)[0],
+    ]
+    return max(planes, key=lambda plane: plane.at(need.counts))
