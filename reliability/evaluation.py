@@ -8,9 +8,9 @@ import numpy as np
 from reliability.adequacy.curves import DAYS, ENERGY, HOURS, offered_mw
 from reliability.adequacy.frequency import HourlyRisk, frequency_obstacle
 from reliability.adequacy.residual import Residual
+from reliability.areas.network import require_areas
 from reliability.areas.risk import area_shortfalls
 from reliability.areas.shortfalls import CLEAR_BY, AreaShortfalls
-from reliability.areas.states import require_areas
 from reliability.arrays import Floats
 from reliability.copt.convolution import capacity_distribution, chance_below
 from reliability.copt.mw_steps import choose_step, fits_grid, grid_length, points_below

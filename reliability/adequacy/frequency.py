@@ -5,9 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from reliability.adequacy.curves import HOURS
 from reliability.adequacy.residual import Residual
 from reliability.arrays import Floats
 from reliability.copt.convolution import chance_below
+from reliability.copt.distribution import CapacityDistribution
 from reliability.copt.mw_steps import points_below
 from reliability.copt.table import capacity_flows, without_repair_time
 from reliability.system.availability import class_of_hour
@@ -47,15 +49,14 @@ class HourlyRisk:
         """
         left = self.left
         assert left.net_mw is not None
-        if left.reservoirs:
-            return left.reservoirs.by_hour(below)
         first = class_of_hour(left.day_classes, left.net_mw.shape[1]) * (left.length + 1)
         return below.take(first + points_below(left.net_mw, left.step_mw))
 
     @cached_property
     def chance(self) -> Floats:
         """That of a loss: [uncertainty step, hour]."""
-        return self._by_hour(self._chance_below)
+        reservoirs = self.left.reservoirs
+        return reservoirs.hourly_chance if reservoirs else self._by_hour(self._chance_below)
 
     def loss_frequency(self) -> float:
         """Events a year: those begun by a unit's failure, plus those begun by a rise in load."""
@@ -76,7 +77,13 @@ class HourlyRisk:
             risk = self._chance_below.take(points)
             rises = ((risk[:, :-1] - risk[:, -1:]) * peaks.time).sum(axis=1)
             return max(0.0, float(self.weights @ (rises + (failing.take(points) * day.time).sum(axis=1))))
-        events = self._by_hour(failing).sum(axis=1)
+        if left.reservoirs:  # a reservoir's own failure is not counted as the start of an event
+            by_class = [CapacityDistribution(0, np.diff(each)) for each in failing]
+            events = np.full(
+                len(self.weights), left.reservoirs.lost(by_class, 0)[HOURS] * len(load.year_hours)
+            )
+        else:
+            events = self._by_hour(failing).sum(axis=1)
         for year in load.weather_years:  # each wraps round
             events += np.maximum(self.chance[:, year] - np.roll(self.chance[:, year], 1, axis=1), 0).sum(
                 axis=1

@@ -7,16 +7,14 @@ worth telling apart. That gives curves like those of a load without reservoirs, 
 from collections.abc import Sequence
 from functools import cached_property
 from statistics import NormalDist
-from typing import NamedTuple
 
 import numpy as np
 
-from reliability.adequacy.curves import DAYS
-from reliability.adequacy.pieces import CHANCE, DAY, FIELDS, HIGH, HIGH_MWH, HOURS_LOST, LOW, LOW_MWH, Bands
-from reliability.arrays import Floats, Ints, summed, tally
+from reliability.adequacy.bands import BENDS, Bands, Losses
+from reliability.adequacy.curves import DAYS, ENERGY
+from reliability.arrays import Floats, Ints, summed
 from reliability.copt.convolution import chance_below
 from reliability.copt.distribution import CapacityDistribution, deviation_mw
-from reliability.reservoirs.banks import Chronology
 from reliability.reservoirs.carrying import Situations, dawns, is_smooth
 from reliability.reservoirs.chronology import Chronologies, in_each_water_outcome
 from reliability.reservoirs.outages import BankStates, band_means, common_edges, keep_chance
@@ -44,16 +42,6 @@ _UNLIKELY = 1e-8  # with less capacity than is this likely, reservoirs are given
 # the days lost so far. A long series has more risky hours to average.
 _NEGLIGIBLE, _NEGLIGIBLE_SHARE = 2e-13, 5e-12
 _MINOR_STEPS = 1e-4  # once the lower steps could add less than this share, they count as the last one run
-_ROOM = 50_000  # pieces at a time
-_SET_BITS = np.array([number.bit_count() for number in range(4096)])
-
-
-class _Found(NamedTuple):
-    """The `pieces` of one step in one water outcome, whose `chance` it is."""
-
-    step: int
-    chance: float
-    pieces: Floats
 
 
 class ReservoirRisk:
@@ -86,16 +74,25 @@ class ReservoirRisk:
         self._deviation_mw = deviation_mw(unit for unit in units if unit.profile is None)
         self.weights = np.array(load.uncertainty.weights) / len(load.year_hours)
         self.outcomes = in_each_water_outcome(units, load, net_mw[..., None])
-        self._days_lost = 0.0
-        self.found = [each for chance, system in self.outcomes for each in self._steps(chance, system)]
+        self._losses = self._no_losses(len(self.weights))
+        for chance, systems in self.outcomes:
+            self._add_steps(chance, systems)
+
+    def _no_losses(self, *steps: int) -> Losses:
+        hourly = np.zeros((2, *steps, self.net_mw.shape[1]))
+        return Losses(
+            np.zeros((len(self.floor), BENDS + 1, self.width + 1)), hourly[0], hourly[1], np.zeros(3)
+        )
 
     def _with_top(self, copt: CapacityDistribution, length: int) -> Floats:
         """Capacity beyond the grid counts at its end, where it serves every load and charges every store."""
         beyond = 1 - copt.chances.sum()
         return np.append(copt.between(self.origin, length), beyond if beyond > 1e-11 else 0.0)
 
-    def _steps(self, chance: float, systems: Chronologies) -> list[_Found]:
+    def _add_steps(self, chance: float, systems: Chronologies) -> None:
         """From the highest load down."""
+        from reliability.adequacy.stored_loops import add_losses
+
         states = BankStates.of(
             systems.banks,
             self._deviation_mw,
@@ -103,23 +100,24 @@ class ReservoirRisk:
         )
         situations, bands = self._situations(systems, states)
         worst = None if len(situations.chance) == 1 else self._worst(situations, states)
-        found: list[_Found] = []
-        left, lost = float(self.weights.sum()), np.zeros(3)
-        for step in np.argsort(self.load.uncertainty.factors)[::-1].tolist():
-            weight = chance * self.weights[step]
-            if not found or (left * self._likely_loss(found[-1].pieces) > _MINOR_STEPS * lost).any():
-                system = systems.at(step, self.firm_steps * self.step_mw)
-                pieces = self._pieces(system, situations, worst, bands, states, weight)
-            found.append(_Found(step, chance, pieces))
-            left, lost = left - self.weights[step], lost + self.weights[step] * self._likely_loss(pieces)
-        return found
-
-    def _likely_loss(self, pieces: Floats) -> Floats:
-        """About the days, hours and energy of some pieces."""
-        day_class = self.class_of_day[pieces[DAY].astype(np.int64)]
-        low, high = (self._likely[day_class, pieces[end].astype(np.int64)] for end in (LOW, HIGH))
-        chance = (high - low) * pieces[CHANCE]
-        return np.array([chance.sum(), chance @ _hours_lost(pieces), chance @ pieces[LOW_MWH]])
+        total, steps = self._losses, np.argsort(self.load.uncertainty.factors)[::-1].tolist()
+        while steps:
+            step, own = steps[0], self._no_losses()
+            system, share = (
+                systems.at(step, self.firm_steps * self.step_mw),
+                _NEGLIGIBLE_SHARE * self.net_mw.size,
+            )
+            least = _NEGLIGIBLE * self.net_mw.size + share * total.totals[DAYS]
+            for some in dawns(system, situations, worst):
+                add_losses(
+                    system, bands, states, some, (least / max(chance * self.weights[step], least), share), own
+                )
+            is_minor = (chance * self.weights[steps].sum() * own.totals <= _MINOR_STEPS * total.totals).all()
+            alike, steps = (steps, []) if is_minor else (steps[:1], steps[1:])
+            total.falls[:] += chance * self.weights[alike].sum() * own.falls
+            total.totals[:] += chance * self.weights[alike].sum() * own.totals
+            total.chance[alike] += chance * own.chance
+            total.levels[alike] += chance * own.levels
 
     def _situations(self, systems: Chronologies, states: BankStates) -> tuple[Situations, Bands]:
         is_one = is_smooth(systems.banks, self._deviation_mw)
@@ -158,49 +156,17 @@ class ReservoirRisk:
         working = states.working.min(axis=1, keepdims=True)[states.kind_of_day[day]]
         return Situations(np.ones(1), situations.kind_of_day, own_mw, 0 * own_mw, working, 0.0)
 
-    def _pieces(
-        self,
-        system: Chronology,
-        situations: Situations,
-        worst: Situations | None,
-        bands: Bands,
-        states: BankStates,
-        weight: float,
-    ) -> Floats:
-        """[field, piece]."""
-        from reliability.adequacy.stored_loops import lost_pieces
-
-        parts, room = [np.zeros((0, FIELDS))], np.empty((_ROOM, FIELDS))
-        for some in dawns(system, situations, worst):
-            while len(some.days):
-                least = self.net_mw.size * (_NEGLIGIBLE + _NEGLIGIBLE_SHARE * self._days_lost)
-                days, count = lost_pieces(system, bands, states, some, least / max(weight, least), room)
-                parts.append(room[:count].copy())
-                self._days_lost += weight * float(self._likely_loss(parts[-1].T)[DAYS])
-                some, room = some.after(days), room if days else np.empty((2 * len(room), FIELDS))
-        return np.ascontiguousarray(np.concatenate(parts).T)
-
     @cached_property
     def curves(self) -> Floats:
         """[class, DAYS | HOURS | ENERGY, level from `origin`], from the floor of each class up."""
-        pieces = np.hstack([each.pieces for each in self.found])
-        weight = pieces[CHANCE] * np.concatenate(
-            [np.full(each.pieces.shape[1], each.chance * self.weights[each.step]) for each in self.found]
-        )
-        width = int(pieces[HIGH].max(initial=0)) + 1
-        first = self.class_of_day[pieces[DAY].astype(np.int64)] * width
-        low, high = (first + pieces[end].astype(np.int64) for end in (LOW, HIGH))
+        curves = _sum_above(self._losses.falls)
+        curves[:, ENERGY] += curves[:, BENDS] + _sum_above(curves[:, BENDS])
+        return np.maximum(curves[:, :BENDS], 0) * (np.arange(self.width + 1) >= self.floor[:, None, None])
 
-        def stepped(at_low: Floats, at_high: Floats) -> Floats:
-            size = len(self.floor) * width
-            return _sum_above((tally(high, at_high, size) - tally(low, at_low, size)).reshape(-1, width))
-
-        hours = weight * _hours_lost(pieces)
-        fall = weight * (pieces[LOW_MWH] - pieces[HIGH_MWH]) / (high - low)
-        falls = stepped(fall, fall)
-        energy = stepped(weight * pieces[LOW_MWH], weight * pieces[HIGH_MWH]) + falls + _sum_above(falls)
-        curves = np.stack([stepped(weight, weight), stepped(hours, hours), energy], axis=1)
-        return np.maximum(curves, 0) * (np.arange(width) >= self.floor[:, None, None])
+    @property
+    def hourly_chance(self) -> Floats:
+        """That of a loss: [uncertainty step, hour]."""
+        return self._losses.chance
 
     @cached_property
     def _with_no_credit(self) -> Floats:
@@ -227,33 +193,10 @@ class ReservoirRisk:
             for copt, curves, bare, floor in parts
         )
 
-    def by_hour(self, below: Floats) -> Floats:
-        """[step, hour]: the sum, over the levels that lose it, of a weight with the sums `below[class,
-        level]`.
-        """
-        from reliability.adequacy.stored_loops import add_to_lost_hours
-
-        found = np.zeros(self.net_mw.shape)
-        for step, chance, pieces in self.found:
-            day, low, high, hours = pieces[[DAY, LOW, HIGH, HOURS_LOST]].astype(np.int64)
-            weight = (
-                below[self.class_of_day[day], self.origin + high]
-                - below[self.class_of_day[day], self.origin + low]
-            )
-            add_to_lost_hours(found[step], day, hours, chance * pieces[CHANCE] * weight)
-        return found
-
     def mean_saving_levels(self) -> Ints:
         """The level that saves each [step, hour], on average: 0 if any likely one does."""
-        levels = np.broadcast_to(
-            np.arange(self.origin + self.width + 1.0), (len(self.floor), self.origin + self.width + 1)
-        )
-        above = self.by_hour(levels)
-        return (
-            np.where(above > 0, self.origin + self.floor[self.class_of_day].repeat(24) + above, 0)
-            .round()
-            .astype(np.int64)
-        )
+        above, floor = self._losses.levels, self.origin + self.floor[self.class_of_day].repeat(24)
+        return np.where(above > 0, floor + above, 0).round().astype(np.int64)
 
     def mean_drawn_mwh(self, step: int) -> Floats:
         """[day, bank] at dawn, in the likeliest outcome of the water."""
@@ -278,11 +221,6 @@ def _groups(chance: Floats, most: int) -> Ints:
         return np.arange(len(chance)) * (most > 1)
     is_worst = chance.cumsum() <= max(0.1 * chance[:-1].sum(), chance[0])
     return np.append(1 - is_worst[:-1], 2)
-
-
-def _hours_lost(pieces: Floats) -> Ints:
-    bits = pieces[HOURS_LOST].astype(np.int64)
-    return _SET_BITS[bits & 4095] + _SET_BITS[bits >> 12]
 
 
 def _sum_above(values: Floats) -> Floats:

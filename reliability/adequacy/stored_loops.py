@@ -1,8 +1,11 @@
 """What one node loses at each level of capacity, given its reservoirs' charge at dawn. It is compiled."""
 
+import math
+
 import numpy as np
 
-from reliability.adequacy.pieces import CHANCE, DAY, HIGH, HIGH_MWH, HOURS_LOST, LOW, LOW_MWH, Bands
+from reliability.adequacy.bands import BENDS, Bands, Losses
+from reliability.adequacy.curves import DAYS, ENERGY, HOURS
 from reliability.areas.sharing import SNAP_MW
 from reliability.arrays import Floats, Ints
 from reliability.compiled import compiled, inner
@@ -14,22 +17,26 @@ from reliability.reservoirs.outages import BankStates
 
 _DEEPEST = 64  # halvings of one range of levels
 _EDGE_HALVINGS = 8
-_MOST_PIECES = 26  # of one range: each hour is saved at one level, as a rule
+_SNAP = 1e-9  # of a grid step, as in `points_below`
+_LEVEL, _TOTAL, _IS_LINEAR = 24, 25, 26  # the columns of a run, after the MW lost in each hour
 
 
 @compiled
-def lost_pieces(
-    system: Chronology, bands: Bands, states: BankStates, dawns: Dawns, negligible: float, pieces: Floats
-) -> tuple[int, int]:
-    """Fill `pieces` for as many of the days as there is room for. Returns the numbers of both."""
+def add_losses(
+    system: Chronology,
+    bands: Bands,
+    states: BankStates,
+    dawns: Dawns,
+    least: tuple[float, float],
+    losses: Losses,
+) -> None:
+    """A chance is negligible below `least[0]`, plus `least[1]` x the days lost so far."""
     chance, drawn_mwh = dawns.cells
     situations, bins, banks = len(chance) // len(dawns.days), chance.shape[1], drawn_mwh.shape[2]
-    emptiest_mwh, stack, level_mw = np.empty(banks), np.empty((_DEEPEST, 3)), np.zeros((2, 1))
-    count = 0
+    emptiest_mwh, runs, level_mw = np.empty(banks), np.empty((_DEEPEST, _IS_LINEAR + 1)), np.zeros((2, 1))
     for place in range(len(dawns.days)):
         day, first = dawns.days[place], place * situations
-        day_class, at_dawn = bands.class_of_day[day], count
-        edges = bands.edges[day_class]
+        edges, negligible = bands.edges[bands.class_of_day[day]], least[0] + least[1] * losses.totals[DAYS]
         for b in range(banks):
             emptiest_mwh[b] = 0.0
             for n in range(first, first + situations):
@@ -38,37 +45,51 @@ def lost_pieces(
         for state in range(len(states.chance)):
             working = states.working[states.kind_of_day[day], state]
             for band in range(len(edges) - 1):
-                low, high, n = edges[band], edges[band + 1], first + bands.home[band, state]
-                if low == high:
-                    continue
-                if not _run(system, bands, day, working, emptiest_mwh, low, level_mw)[0]:
-                    break  # so no cell loses anything, here or higher up
-                left = total = chance[n].sum()
-                fullest_mwh = drawn_mwh[n, fullest_bin(chance[n])]
-                least_mwh = (
-                    _run(system, bands, day, working, fullest_mwh, low, level_mw)[1]
-                    if chance[n].max() < total
-                    else 0.0
-                )
+                n, left, cells = first + bands.home[band, state], 0.0, 0
                 for k in range(bins):
-                    if not chance[n, k]:
+                    left, cells = left + chance[n, k], cells + (chance[n, k] > 0)
+                if edges[band] == edges[band + 1]:
+                    continue
+                # The emptiest charge of all, the fullest of the band, and its cells from the emptiest up.
+                least_mwh, share = -1.0, states.chance[state] / left
+                for k in range(-2, bins):
+                    if (
+                        (k == -2 and situations == 1)
+                        or (k == -1 and cells == 1)
+                        or (k >= 0 and not chance[n, k])
+                    ):
                         continue
-                    if count + _MOST_PIECES > len(pieces):
-                        return place, at_dawn
-                    hours, mwh, forgets = _run(system, bands, day, working, drawn_mwh[n, k], low, level_mw)
-                    is_last = forgets or mwh <= least_mwh + SNAP_MW  # the fuller cells lose the same
-                    if hours:
-                        piece = pieces[count]
-                        piece[DAY], piece[LOW], piece[HOURS_LOST], piece[LOW_MWH] = day, low, hours, mwh
-                        piece[CHANCE] = states.chance[state] * (left if is_last else chance[n, k]) / total
-                        own = pieces[count : count + _MOST_PIECES]
-                        count += _halve(
-                            system, bands, working, drawn_mwh[n, k], high, negligible, own, stack, level_mw
-                        )
-                    if is_last:
+                    charge = (
+                        emptiest_mwh if k == -2 else drawn_mwh[n, fullest_bin(chance[n]) if k == -1 else k]
+                    )
+                    forgets = _run(system, bands, day, working, charge, edges[band], level_mw, runs[0])
+                    if k == -1:
+                        least_mwh = runs[0, _TOTAL]
+                    elif not runs[0, _TOTAL]:
                         break
-                    left -= chance[n, k]
-    return len(dawns.days), count
+                    elif k >= 0:
+                        is_last = (
+                            forgets or runs[0, _TOTAL] <= least_mwh + SNAP_MW
+                        )  # the fuller cells lose the same
+                        weight, end = share * (left if is_last else chance[n, k]), edges[band + 1]
+                        _add_band(
+                            system,
+                            bands,
+                            day,
+                            working,
+                            charge,
+                            end,
+                            weight,
+                            negligible,
+                            runs,
+                            level_mw,
+                            losses,
+                        )
+                        left -= chance[n, k]
+                        if is_last:
+                            break
+                if k == -2:  # no cell loses anything, here or higher up
+                    break
 
 
 @inner
@@ -80,61 +101,98 @@ def _run(
     drawn_mwh: Floats,
     level: int,
     level_mw: Floats,
-) -> tuple[int, float, bool]:
+    run: Floats,
+) -> bool:
+    """Fill a `run` of the day at one level. Returns whether it forgets its dawn."""
     level_mw[0, 0] = sure_mw = (bands.origin + level) * bands.step_mw
     start_day(system, day, working, drawn_mwh)
     for b in range(len(system.banks)):
         bank = system.banks[b]
         sure_mw += min(bank.power_mw, bank.charge_mwh / 24, bank.allowance_mwh / 24)
-    if sure_mw + SNAP_MW >= system.peak_mw[day, 0]:
-        return 0, 0.0, False
-    return run_day(system, day, level_mw[0], level_mw[1])
+    lost_hours, forgets, is_linear = 0, False, True
+    if sure_mw + SNAP_MW < system.peak_mw[day, 0]:
+        lost_hours, forgets, is_linear = run_day(system, day, level_mw[0], level_mw[1])
+    run[_LEVEL], run[_TOTAL], run[_IS_LINEAR] = level, 0.0, is_linear
+    for hour in range(24):
+        run[hour] = system.lost_mw[hour, 0] if lost_hours >> hour & 1 else 0.0
+        run[_TOTAL] += run[hour]
+    return forgets
 
 
 @inner
-def _halve(
+def _add_band(
     system: Chronology,
     bands: Bands,
+    day: int,
     working: Floats,
     drawn_mwh: Floats,
     end: int,
+    weight: float,
     negligible: float,
-    pieces: Floats,
-    stack: Floats,
+    runs: Floats,
     level_mw: Floats,
-) -> int:
-    """Extend the first of the `pieces` up to level `end`, with a new one wherever the lost hours change.
+    losses: Losses,
+) -> None:
+    """Add the levels from that of `runs[0]` up to `end`. The later `runs` are a stack of those still ahead.
 
-    A range is halved until its chance is `negligible`. It then loses the hours of its lowest level.
+    Where only power is short, each MW more saves a MW in each hour, and no other run is needed. Otherwise a
+    range is halved until the same hours are lost at both its ends, or its chance is `negligible`.
     """
-    day, low, chance, count = int(pieces[0, DAY]), int(pieces[0, LOW]), pieces[0, CHANCE], 1
-    below, depth = bands.chance_below[bands.class_of_day[day]], 0
-    hours, mwh, _ = _run(system, bands, day, working, drawn_mwh, end, level_mw)
-    stack[0, 0], stack[0, 1], stack[0, 2] = end, hours, mwh  # the levels still to be reached on the way up
-    while True:
-        piece, high = pieces[count - 1], int(stack[depth, 0])
-        is_change = stack[depth, 1] != piece[HOURS_LOST]
-        if is_change and (below[high] - below[low + 1]) * chance > negligible:
-            middle, depth = (low + high) // 2, depth + 1
-            hours, mwh, _ = _run(system, bands, day, working, drawn_mwh, middle, level_mw)
-            stack[depth, 0], stack[depth, 1], stack[depth, 2] = middle, hours, mwh
+    below, low, depth, level = bands.chance_below[bands.class_of_day[day]], runs[0], 0, end
+    while low[_TOTAL] and low[_LEVEL] < end:
+        if low[_IS_LINEAR]:
+            _add_range(bands, day, low, low, end, weight, losses)
+            return
+        if level:
+            depth += 1
+            _run(system, bands, day, working, drawn_mwh, level, level_mw, runs[depth])
+        high, level = runs[depth], 0
+        if (below[int(high[_LEVEL])] - below[int(low[_LEVEL]) + 1]) * weight > negligible:
+            for hour in range(24):
+                if low[hour] and not high[hour]:
+                    level = int(low[_LEVEL] + high[_LEVEL]) // 2
+        if not level:
+            _add_range(bands, day, low, high, int(high[_LEVEL]), weight, losses)
+            for column in range(len(low)):
+                low[column] = high[column]
+            depth -= 1
+
+
+@inner
+def _add_range(
+    bands: Bands, day: int, low: Floats, high: Floats, end: int, weight: float, losses: Losses
+) -> None:
+    """An hour that is lost at both ends is so in between.
+
+    Any other is saved, at the latest, by the MW it lacks.
+    """
+    day_class, start = bands.class_of_day[day], int(low[_LEVEL])
+    falls, below, day_top = losses.falls[day_class], bands.chance_below[day_class], start
+    for hour in range(24):
+        if not low[hour]:
             continue
-        piece[HIGH], piece[HIGH_MWH] = high, stack[depth, 2]
-        if not (depth and stack[depth, 1]):
-            return count
-        if is_change and count < len(pieces):
-            piece = pieces[count]
-            piece[DAY], piece[LOW], piece[CHANCE] = day, high, chance
-            piece[HOURS_LOST], piece[LOW_MWH] = stack[depth, 1], stack[depth, 2]
-            count += 1
-        low, depth = high, depth - 1
+        top, fall_mw = end, (low[hour] - high[hour]) / (end - start)
+        if low[_IS_LINEAR] or not high[hour]:
+            top = min(end, start + max(1, math.ceil(low[hour] / bands.step_mw - _SNAP)))
+            fall_mw = max(bands.step_mw, low[hour] / (end - start) * (1 - low[_IS_LINEAR]))
+        _add_step(falls, HOURS, start, top, weight, weight)
+        _add_step(falls, BENDS, start, top, weight * fall_mw, weight * fall_mw)
+        _add_step(
+            falls, ENERGY, start, top, weight * low[hour], weight * (low[hour] - fall_mw * (top - start))
+        )
+        chance, day_top = weight * (below[top] - below[start]), max(day_top, top)
+        losses.chance[24 * day + hour] += chance
+        losses.levels[24 * day + hour] += weight * (top - start)
+        losses.totals[HOURS] += chance
+        losses.totals[ENERGY] += chance * low[hour]
+    _add_step(falls, DAYS, start, day_top, weight, weight)
+    losses.totals[DAYS] += weight * (below[day_top] - below[start])
 
 
-@compiled
-def add_to_lost_hours(hourly: Floats, day: Ints, hours_lost: Ints, weight: Floats) -> None:
-    for piece in range(len(day)):
-        for hour in range(24):
-            hourly[24 * day[piece] + hour] += weight[piece] * (hours_lost[piece] >> hour & 1)
+@inner
+def _add_step(falls: Floats, curve: int, start: int, end: int, at_start: float, at_end: float) -> None:
+    falls[curve, start] -= at_start
+    falls[curve, end] += at_end
 
 
 @compiled

@@ -8,9 +8,10 @@ import numpy as np
 from reliability.adequacy.curves import ENERGY
 from reliability.adequacy.residual import Residual
 from reliability.areas.exact import convolved, enumerated
+from reliability.areas.network import groups_of
 from reliability.areas.sampling import sampled
 from reliability.areas.shortfalls import AreaShortfalls
-from reliability.areas.states import AreaStates, groups_of
+from reliability.areas.states import AreaStates
 from reliability.arrays import Floats
 from reliability.measures import Limit
 from reliability.system.availability import varies

@@ -7,63 +7,72 @@ from reliability.arrays import Floats, Ints
 from reliability.compiled import compiled, inner
 
 Singles = NDArray[np.float32]  # half the width lets a processor work on twice as many at once
+Hourly = tuple[Floats, Ints, Floats, Floats, Floats]  # load, supply curve, power, charging power and inflow
 _SPILT = 1e25  # more than any charge
 
 
 @compiled
-def best_schedule(
-    hourly: tuple[Floats, Ints, Floats, Floats, Floats],
-    discharge_to: Singles,
-    charge_to: Singles,
-    full: float,
-    efficiency: float,
-    spills: bool,
-    start: float,
-    end: float,
-) -> tuple[Floats, Floats]:
-    """The charge as each hour begins and as the last ends, and the output in each.
+def fill_table(
+    hourly: Hourly, levels: tuple[Singles, Singles], nature: tuple[float, float, bool], table: Singles
+) -> None:
+    """`table[t, k]`: the charge after t hours, before it is clipped, if stored energy has its k-th value.
 
-    If stored energy has its k-th value, the store discharges down to the load `discharge_to[curve[t], k]`,
-    and charges up to `charge_to[curve[t], k]`. If it `spills`, it does so at the first value.
+    At that value the store discharges down to one of the `levels[curve[t], k]` of load, and charges up to the
+    other. If it spills, it does so at the first value. A table with two rows keeps only the latest.
     """
     load, curve, power, charge_power, inflow = hourly
-    # `table[t, k]` is the charge after t hours at the k-th value, before it is clipped.
-    table = np.empty((len(load) + 1, charge_to.shape[1]), dtype=np.float32)
+    (discharge_to, charge_to), (full, efficiency, spills) = levels, nature
     zero, top, kept = np.float32(0), np.float32(full), np.float32(efficiency)
-    for k in range(table.shape[1]):
-        table[0, k] = start
     for hour in range(len(load)):
         mw, most, most_in = np.float32(load[hour]), np.float32(power[hour]), np.float32(charge_power[hour])
-        before, after, river = table[hour], table[hour + 1], np.float32(inflow[hour])
+        row = hour if len(table) > 2 else hour & 1
+        before, after, river = (
+            table[row],
+            table[row + 1 if len(table) > 2 else 1 - row],
+            np.float32(inflow[hour]),
+        )
         down, up = discharge_to[curve[hour]], charge_to[curve[hour]]
         for k in range(len(before)):
             change = river + kept * min(max(up[k] - mw, zero), most_in) - min(max(mw - down[k], zero), most)
             after[k] = min(max(before[k], zero), top) + change
         if spills:
             after[0] = -_SPILT
-    # Going back, find the value that gives each hour's charge, and so the charge before it.
-    charge, output = np.empty(len(load) + 1), np.empty(len(load))
-    last, k, charge[-1] = table.shape[1] - 2, table.shape[1] // 2 - 1, end
+
+
+@compiled
+def trace_back(
+    hourly: Hourly,
+    levels: tuple[Singles, Singles],
+    nature: tuple[float, float, bool],
+    table: Singles,
+    charge: Floats,
+    output: Floats,
+) -> None:
+    """From `charge[-1]` backwards, find the value that gives each hour's charge, and so the one before."""
+    load, curve, power, charge_power, inflow = hourly
+    (discharge_to, charge_to), (full, _, spills) = levels, nature
+    last, k, zero, top = table.shape[1] - 2, table.shape[1] // 2 - 1, np.float32(0), np.float32(full)
     for hour in range(len(load) - 1, -1, -1):
-        before, after, end = table[hour], table[hour + 1], charge[hour + 1]
-        while k > 0 and after[k] > end:
+        end = charge[hour + 1]
+        while k > 0 and table[hour + 1, k] > end:
             k -= 1
-        while k < last and after[k + 1] < end:
+        while k < last and table[hour + 1, k + 1] < end:
             k += 1
-        share = min(max((end - after[k]) / max(np.float64(after[k + 1]) - after[k], 1e-30), 0.0), 1.0)
-        low, high = np.float64(min(max(before[k], zero), top)), np.float64(min(max(before[k + 1], zero), top))
+        below, above = np.float64(table[hour + 1, k]), np.float64(table[hour + 1, k + 1])
+        share = min(max((end - below) / max(above - below, 1e-30), 0.0), 1.0)
+        low, high = (
+            np.float64(min(max(table[hour, k], zero), top)),
+            np.float64(min(max(table[hour, k + 1], zero), top)),
+        )
         charge[hour] = low + share * (high - low)
         output[hour] = max(charge[hour] + inflow[hour] - end, 0.0)
-        down = discharge_to[curve[hour]]
-        most_mw = min(max(load[hour] - down[k], 0.0), power[hour])
-        if (
-            charge_power[hour] and charge_to[curve[hour], k] > down[k]
-        ):  # at a negative price it does both at once
-            least_mw = min(max(load[hour] - down[k + 1], 0.0), power[hour])
+        most_mw = min(max(load[hour] - discharge_to[curve[hour], k], 0.0), power[hour])
+        # At a negative price it pays to do both at once.
+        if charge_power[hour] and charge_to[curve[hour], k] > discharge_to[curve[hour], k]:
+            least_mw = min(max(load[hour] - discharge_to[curve[hour], k + 1], 0.0), power[hour])
             output[hour] = max(output[hour], most_mw + share * (least_mw - most_mw))
         if spills:
             output[hour] = min(output[hour], most_mw)
-    return charge, output
 
 
 @compiled

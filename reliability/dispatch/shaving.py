@@ -26,14 +26,15 @@ def shave(
     return less + share.clip(0, 1)[:, None] * (more - less)
 
 
-def within_daily_limit(
-    load: Floats, power_mw: Floats, energy_mwh: float, halvings: int = _HALVINGS
-) -> Floats:
-    """The most that a row should give in each [step, hour], so as to spend a day's energy on its peak."""
-    most_mw = np.broadcast_to(power_mw, load.shape)
+def spend_all(load: Floats, power_mw: Floats, time: Floats, energy_mwh: float) -> Floats:
+    """The same, but going on below no load, so that all the energy is on offer somewhere."""
+    return shave(
+        load - load.min(axis=1, keepdims=True) + power_mw.max(), power_mw, time, energy_mwh, EXACT_HALVINGS
+    )
+
+
+def within_daily_limit(load: Floats, power_mw: Floats, energy_mwh: float) -> Floats:
+    """The most that a row should give in each hour, so as to keep a day's energy for its peak."""
     if energy_mwh >= 24 * power_mw.max():
-        return most_mw
-    days = load.reshape(-1, 24)
-    # The load is lifted so that all the energy is spent: the cap need not be reached.
-    days = days - days.min(axis=1, keepdims=True) + power_mw.max()
-    return shave(days, most_mw.reshape(-1, 24), np.ones(24), energy_mwh, halvings).reshape(load.shape)
+        return power_mw
+    return spend_all(load.reshape(-1, 24), power_mw.reshape(-1, 24), np.ones(24), energy_mwh).ravel()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from reliability.system.load import Load
 from reliability.system.units import Unit, charge_share
 
 _BEYOND_ANY_LOAD = 1e12
+_ROUNDING = 1e-9
 _LONG_HOURS, _PRICE_STEP = 200, 5e-5  # a longer store has its prices rounded, by this share of their mean
 
 
@@ -41,10 +43,11 @@ class Store:
         ]
         return cls(efficiency(rows[0][0]), *sums)
 
-    @property
+    @cached_property
     def has_inflow(self) -> bool:
         return bool(self.inflow_mw.any())
 
+    @cached_property
     def memory_hours(self) -> int:
         """How far back, or ahead, its schedule can feel anything: a week, and a few of its own cycles."""
         slowest_mw = min(self.power_mw.mean(), self.charge_mw.mean())
@@ -81,6 +84,7 @@ class Scheduler:
 
     def __init__(self, store: Store, cost: float, prices: Floats, supply: Floats) -> None:
         self.store, self.spills = store, store.has_inflow
+        self._nature = float(store.energy_mwh), float(store.efficiency), self.spills
         values = np.sort(np.append(prices - cost, prices / store.efficiency if store.charge_mw.any() else []))
         if self.spills or not store.energy_mwh:  # energy that may be spilt is never worth less than nothing
             values = np.append(0.0, values[values > 0])
@@ -94,17 +98,33 @@ class Scheduler:
         store = self.store
         if not store.energy_mwh:
             return self._within_limits(load - self.discharge_to[curve, 1], years), 0 * load, 0 * load
-        power_mw = within_daily_limit(load[None], store.power_mw, store.daily_mwh)[0]
-        hourly, margin = (load, curve, power_mw, store.charge_mw, store.inflow_mw), store.memory_hours()
+        power_mw = within_daily_limit(load, store.power_mw, store.daily_mwh)
+        hourly: Any = load, curve, power_mw, store.charge_mw, store.inflow_mw
+        margin = store.memory_hours
+        if margin > min(year.stop - year.start for year in years):
+            return self._round_the_loop(hourly)
         # A short store is run a year at a time. Its charge at the turn of each comes from a run across that.
-        pieces = years if margin <= min(year.stop - year.start for year in years) else [slice(0, len(load))]
-        turns = []
-        for piece in pieces:
-            across = np.arange(piece.start - margin, piece.start + margin) % len(load)
-            turns.append(self._run(hourly, across, store.energy_mwh / 2, store.energy_mwh / 2)[2][margin])
-        runs = [self._run(hourly, *each) for each in zip(pieces, turns, np.roll(turns, -1), strict=True)]
+        turns, half_mwh = [], store.energy_mwh / 2
+        for year in years:
+            across = _part(hourly, np.arange(year.start - margin, year.start + margin) % len(load))
+            turns.append(self._traced(across, self._table(across, half_mwh), half_mwh)[2][margin])
+        runs = []
+        for year, start_mwh, end_mwh in zip(years, turns, np.roll(turns, -1), strict=True):
+            runs.append(self._traced(own := _part(hourly, year), self._table(own, start_mwh), end_mwh))
         output, charging, charge = map(np.concatenate, zip(*runs, strict=True))
         return output, charging, charge
+
+    def _round_the_loop(self, hourly: Any) -> tuple[Floats, Floats, Floats]:
+        """A lap before, and a lap after, stand for an endless past and future."""
+        half_mwh = self.store.energy_mwh / 2
+        table = self._table(hourly, self._table(hourly, half_mwh, keeps_all=False)[0])
+        turn_mwh = self._traced(hourly, table, half_mwh)[2][0]
+        found = self._traced(hourly, table, turn_mwh)
+        if abs(found[2][0] - turn_mwh) <= _ROUNDING * half_mwh:
+            return found
+        # It is never full or empty, and so has not forgotten where the laps began.
+        turn_mwh = found[2][0]
+        return self._traced(hourly, self._table(hourly, turn_mwh), turn_mwh)
 
     def _within_limits(self, wanted_mw: Floats, years: Sequence[slice]) -> Floats:
         store, output = self.store, np.clip(wanted_mw, 0, self.store.power_mw)
@@ -118,23 +138,26 @@ class Scheduler:
             )[0]
         return output
 
-    def _run(
-        self,
-        hourly: tuple[Floats, Ints, Floats, Floats, Floats],
-        hours: slice | Ints,
-        start_mwh: float,
-        end_mwh: float,
-    ) -> tuple[Floats, Floats, Floats]:
-        from reliability.dispatch.loops import best_schedule
+    def _table(self, hourly: Any, start_mwh: Any, keeps_all: bool = True) -> Any:
+        from reliability.dispatch.loops import fill_table
 
-        store = self.store
-        own: Any = tuple(each[hours].copy() for each in hourly)
-        nature = float(store.energy_mwh), float(store.efficiency), self.spills
-        charge, output = best_schedule(
-            own, self.discharge_to, self.charge_to, *nature, float(start_mwh), float(end_mwh)
-        )
-        charging = np.maximum(np.diff(charge) + output - own[4], 0) / store.efficiency
-        return output, np.minimum(charging, own[3]) if self.spills else charging, charge[:-1]
+        table = np.empty((len(hourly[0]) + 1 if keeps_all else 2, self.charge_to.shape[1]), dtype=np.float32)
+        table[0] = start_mwh
+        fill_table(hourly, (self.discharge_to, self.charge_to), self._nature, table)
+        return table
+
+    def _traced(self, hourly: Any, table: Any, end_mwh: float) -> tuple[Floats, Floats, Floats]:
+        from reliability.dispatch.loops import trace_back
+
+        *_, charge_mw, inflow_mw = hourly
+        charge, output = np.full(len(table), float(end_mwh)), np.empty(len(table) - 1)
+        trace_back(hourly, (self.discharge_to, self.charge_to), self._nature, table, charge, output)
+        charging = np.maximum(np.diff(charge) + output - inflow_mw, 0) / self.store.efficiency
+        return output, np.minimum(charging, charge_mw) if self.spills else charging, charge[:-1]
+
+
+def _part(hourly: Any, hours: slice | Ints) -> Any:
+    return tuple(each[hours] for each in hourly)
 
 
 def _loads_at(wanted: Floats, prices: Floats, supply: Floats) -> "np.ndarray":
@@ -193,7 +216,7 @@ def _most_arbitrage(store: Store, sale: Floats, prices: Floats) -> float:
     """
     from reliability.dispatch.loops import arbitrage
 
-    purchase, margin = prices / store.efficiency, store.memory_hours()
+    purchase, margin = prices / store.efficiency, store.memory_hours
     if store.energy_mwh > _LONG_HOURS * store.power_mw.max() and (
         step := _PRICE_STEP * np.abs(prices).mean()
     ):

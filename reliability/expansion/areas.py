@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from reliability.adequacy.curves import ENERGY, HOURS
+from reliability.areas.network import sets_of
 from reliability.areas.risk import area_shortfalls
 from reliability.areas.shortfalls import CLEAR_BY, AreaShortfalls
-from reliability.areas.states import sets_of
 from reliability.arrays import Floats, Ints
 from reliability.copt.distribution import risk_slope_mw
 from reliability.evaluation import Evaluation, area_indices, with_operation

@@ -16,7 +16,7 @@ from reliability.expansion.trial import NEAR, Trial, is_found_by_event
 from reliability.measures import Cut, Limit, Plane
 
 _MOST_RERUNS = 10
-_CLOSE_ENOUGH = 0.02  # of the MW that change risk e-fold
+_CLOSE_ENOUGH = 0.05  # of the MW that change risk e-fold; a large need may be four times as far out
 _NUDGE_FOLDS = 0.2  # EENS is moved by about so many e-folds to find a slope
 
 
@@ -107,7 +107,7 @@ def _true_need(first: Trial, curve: int, ceiling: float, guess_mw: float) -> tup
     for _ in range(_MOST_RERUNS):
         last_mw, last_more_mw, trial = tried[-1]
         if (
-            abs(need_mw - last_mw) <= max(_CLOSE_ENOUGH * slope_mw, first.step_mw)
+            abs(need_mw - last_mw) <= max(_CLOSE_ENOUGH * (slope_mw + 4 * abs(need_mw)), first.step_mw)
             and trial.lost(last_mw).any()
         ):
             break

@@ -53,10 +53,6 @@ class Dawns(NamedTuple):
         sums = np.einsum("dnk,dnkb->dkb", chance, self.cells.drawn_mwh.reshape(*chance.shape, -1))
         return Cells(chance.sum(axis=1), sums / np.maximum(chance.sum(axis=1), 1e-300)[..., None])
 
-    def after(self, days: int) -> "Dawns":
-        first = days * len(self.cells.chance) // len(self.days)
-        return Dawns(self.days[days:], Cells(*(each[first:] for each in self.cells)))
-
 
 def is_smooth(banks: Banks, deviation_mw: float) -> bool:
     """Whether outages average out long before they can move the charge, so that its mean will do."""

@@ -110,7 +110,7 @@ def _run_cell(
     """Returns whether it loses load, and whether it forgets its dawn. Its change goes to `change_mwh[0]`."""
     kind = situations.kind_of_day[day]
     start_day(system, day, situations.working[kind, n], drawn_mwh)
-    lost_hours, _, forgets = run_day(system, day, situations.own_mw[kind, n], situations.tie_mw[kind, n])
+    lost_hours, forgets, _ = run_day(system, day, situations.own_mw[kind, n], situations.tie_mw[kind, n])
     for b in range(len(drawn_mwh)):
         now_mwh = drawn_now_mwh(system, b, drawn_mwh[b])
         change_mwh[0, b], drawn_mwh[b] = now_mwh - drawn_mwh[b], now_mwh

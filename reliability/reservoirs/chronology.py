@@ -6,8 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
+from reliability.areas.network import groups_of
 from reliability.arrays import Floats, Ints
-from reliability.dispatch.shaving import EXACT_HALVINGS, shave, within_daily_limit
+from reliability.dispatch.shaving import EXACT_HALVINGS, shave, spend_all, within_daily_limit
 from reliability.reservoirs.banks import (
     AREA_SET,
     DAILY,
@@ -24,6 +25,7 @@ from reliability.system.outcomes import water_outcomes
 from reliability.system.units import Unit
 
 _WARY_DEVIATIONS = 6.0  # holds are planned for capacity this far below its mean: less raises the risk
+_ROUNDING = 1e-9
 
 
 class Chronologies:
@@ -99,9 +101,7 @@ class Chronologies:
             # A lone unit gives nothing while it is out, but several make up for one another.
             power_mw = most_mw if sum(unit.count for unit in rows) == 1 else mean_mw
             running = mean_mw / np.maximum(power_mw, 1e-300)
-            cap_mw = within_daily_limit(
-                left_mw[None, :, area], power_mw, daily * nameplate_mw, EXACT_HALVINGS
-            )[0]
+            cap_mw = within_daily_limit(left_mw[:, area], power_mw, daily * nameplate_mw)
             for year in self.load.weather_years:
                 output_mw = shave(
                     left_mw[None, year, area],
@@ -110,8 +110,17 @@ class Chronologies:
                     -hours * nameplate_mw,
                     EXACT_HALVINGS,
                 )[0]
-                inflow_mw[year, b] += np.where(output_mw < power_mw[year], output_mw, most_mw[year])
                 left_mw[year, area] -= output_mw * running[year]
+                spare_mwh = -hours * nameplate_mw - output_mw @ running[year]
+                if spare_mwh > _ROUNDING * nameplate_mw:  # it goes to the peaks of all that its ties reach
+                    others_mw = left_mw[year] @ next(each for each in self._networks if each[area])
+                    more_mw = spend_all(others_mw[None], cap_mw[year] - output_mw, running[year], spare_mwh)[
+                        0
+                    ]
+                    left_mw[year, area] -= more_mw * running[year]
+                    output_mw += more_mw
+                is_flat_out = output_mw >= power_mw[year] * (1 - _ROUNDING)
+                inflow_mw[year, b] += np.where(is_flat_out, most_mw[year], output_mw)
         return inflow_mw
 
     @cached_property
@@ -120,22 +129,28 @@ class Chronologies:
         return np.transpose([daily_moments(rows, self.load)[0] for rows in self.banks.rows])
 
     @cached_property
-    def _wary_mw(self) -> dict[int, Floats]:
-        """For each area alone, and each whole network: a low capacity on each day, reservoirs aside."""
-        names, found = list(self.load.areas), {}
-        for k, members in enumerate(self.sets.tolist()):
-            if members.bit_count() > 1 and (self.sets & members == members).sum() > 1:
-                continue
-            inside = {name for area, name in enumerate(names) if members >> area & 1}
+    def _networks(self) -> Floats:
+        """[network, area]: 1 for the areas that the ties in service join."""
+        names = list(self.load.areas)
+        groups = [[name in group for name in names] for group in groups_of(self.units, names)]
+        return np.array(groups or [[True]], dtype=float)
+
+    @cached_property
+    def _wary(self) -> tuple[Floats, Floats]:
+        """Each area alone and each network, as [set, area]; and a low capacity for each on each day."""
+        names, wary_mw = list(self.load.areas), []
+        members = np.unique(np.vstack([self._networks, np.eye(self.net_mw.shape[2])]), axis=0)
+        for each in members:
+            inside = {name for name, is_inside in zip(names, each, strict=False) if is_inside}
             own = [u for u in self.units if not u.is_tie and (u.area in inside or not names)]
             mean_mw, _ = daily_moments([unit for unit in own if unit.dispatchable], self.load)
             _, variance = daily_moments([unit for unit in own if unit.profile is None], self.load)
-            found[k] = np.maximum(mean_mw - _WARY_DEVIATIONS * np.sqrt(variance), 0)
+            wary_mw.append(np.maximum(mean_mw - _WARY_DEVIATIONS * np.sqrt(variance), 0))
             for tie in (u for u in self.units if u.is_tie and (u.area in inside) != (u.to_area in inside)):
-                found[k] += daily_moments([tie], self.load)[0] * (
-                    1 if tie.to_area in inside else tie.reverse_share
-                )
-        return found
+                mean_mw, variance = daily_moments([tie], self.load)
+                share = 1.0 if tie.to_area in inside else tie.reverse_share
+                wary_mw[-1] += share * np.maximum(mean_mw - _WARY_DEVIATIONS * np.sqrt(variance), 0)
+        return members, np.array(wary_mw)
 
     def _reserves(self, net_mw: Floats, inflow_mw: Floats, firm_mw: float) -> Floats:
         """The charge that each bank needs for the peaks to come, which the higher ranks lack the power for.
@@ -146,18 +161,18 @@ class Chronologies:
 
         records, power_mw = self.banks.records, self.mean_power_mw
         ranks, holds = records["rank"], records["size_mwh"] > 0
-        reserve_mwh, short_mw = np.empty((len(records), 2, len(net_mw))), {}
-        for k, wary_mw in self._wary_mw.items():
-            short_mw[k] = net_mw @ self.members[k] - (wary_mw + firm_mw).repeat(24)
-            for b in np.flatnonzero(
-                ~holds & records["is_shared"] & (self.members[k, records["area"]] > 0)
-            ).tolist():
-                short_mw[k] -= np.minimum(inflow_mw[:, b], power_mw[:, b].repeat(24))
+        (members, wary_mw), reserve_mwh = self._wary, np.empty((len(records), 2, len(net_mw)))
+        members_of_bank = members[:, records["area"]]
+        short_mw = members @ net_mw.T - (wary_mw + firm_mw).repeat(24, axis=1)
+        for b in np.flatnonzero(~holds & records["is_shared"]).tolist():
+            short_mw -= np.outer(
+                members_of_bank[:, b], np.minimum(inflow_mw[:, b], power_mw[:, b].repeat(24))
+            )
         for b in np.flatnonzero(ranks < ranks.max()).tolist():
-            bank, own = records[b], [k for k in short_mw if self.members[k, records["area"][b]]]
-            inside = self.members[own][:, records["area"]] * holds
+            bank, own = records[b], members_of_bank[:, b] > 0
+            inside = members_of_bank[own] * holds
             charge_needed(
-                np.array([short_mw[k] for k in own]),
+                short_mw[own],
                 (inside * (ranks > ranks[b])) @ power_mw.T,
                 power_mw[:, b] / np.maximum((inside * (ranks == ranks[b])) @ power_mw.T, 1e-300),
                 power_mw[:, b].copy(),

@@ -56,11 +56,11 @@ def _has_room(banks: Records) -> bool:
 
 
 @inner
-def run_day(system: Chronology, day: int, own_mw: Floats, tie_mw: Floats) -> tuple[int, float, bool]:
+def run_day(system: Chronology, day: int, own_mw: Floats, tie_mw: Floats) -> tuple[int, bool, bool]:
     """Run a day on which each area has `own_mw`, and each set can import `tie_mw`.
 
-    Returns the hours that are lost, as bits, and their energy. Last comes whether the banks were full before
-    any loss, in which case their charge at dawn has no bearing on the day.
+    Returns the hours that are lost, as bits. Next comes whether it forgets its dawn: the banks were full
+    before any loss. Last is whether every loss was for lack of power alone.
     """
     banks, count = system.banks, 0
     for k in range(len(system.sets)):  # only the sets that could run short can hold anything back
@@ -73,16 +73,17 @@ def run_day(system: Chronology, day: int, own_mw: Floats, tie_mw: Floats) -> tup
             tight = system.tight[count]
             tight.members, tight.number, tight.tie_mw = members, k, tie_mw[k]
             count += 1
-    sets, lost_hours, lost_mwh, forgets = system.tight[:count], 0, 0.0, False
+    sets, lost_hours, forgets, lacks_only_power = system.tight[:count], 0, False, True
     for hour in range(24 * day, 24 * day + 24):
         for area in range(len(own_mw)):
             system.short_mw[area] = system.net_mw[hour, area] - own_mw[area]
-        lost_mw = run_hour(system, sets, hour)
-        if lost_mw:
-            lost_hours, lost_mwh = lost_hours | 1 << hour % 24, lost_mwh + lost_mw
+        if run_hour(system, sets, hour):
+            lost_hours |= 1 << hour % 24
+            for b in range(len(banks)):
+                lacks_only_power &= banks[b].given_mw >= banks[b].power_mw or not banks[b].size_mwh
         elif not (lost_hours or forgets):
             forgets = are_full(banks) and not system.has_allowances
-    return lost_hours, lost_mwh, forgets
+    return lost_hours, forgets, lacks_only_power
 
 
 @inner

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliability.areas.states import imports_per_mw, tie_groups
+from reliability.areas.network import imports_per_mw, tie_groups
 from reliability.arrays import Floats, Ints, Records
 from reliability.reservoirs.banks import as_plain_unit
 from reliability.reservoirs.chronology import Chronologies

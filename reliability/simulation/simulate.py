@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from reliability.areas.states import net_load_by_area, require_areas, sets_of
+from reliability.areas.network import require_areas, sets_of
+from reliability.areas.states import net_load_by_area
 from reliability.arrays import Floats, Ints
 from reliability.copt.table import without_repair_time
 from reliability.reservoirs.banks import NEVER, Chronology, has_reservoirs

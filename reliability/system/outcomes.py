@@ -50,8 +50,8 @@ def water_outcomes(units: Sequence[Unit]) -> list[tuple[float, list[Unit]]]:
     Every unit draws its water independently, so a row may be split into several of the same name. They
     come cheapest first, then those with most hours of water, so that the order of the rows plays no part.
     """
-    limited = [(unit, unit.energy_limit) for unit in units if unit.energy_limit and unit.count]
-    limited.sort(key=lambda pair: _rank(*pair))
+    in_service = sorted((unit for unit in units if unit.energy_limit and unit.count), key=_rank)
+    limited = [(unit, unit.energy_limit) for unit in in_service if unit.energy_limit]
     rows = [(row, limit) for unit, limit in limited for row in apart_by_dates(unit)]
     if all(len(limit.energy_mwh) == 1 for _, limit in rows):
         return [(1.0, [row for row, _ in rows])]
@@ -68,11 +68,14 @@ def water_outcomes(units: Sequence[Unit]) -> list[tuple[float, list[Unit]]]:
     return [
         (
             chance,
-            [
-                _with_water(row, count, water)
-                for (row, _), first in zip(rows, first_copy, strict=False)
-                for water, count in Counter(waters[first : first + row.count]).items()
-            ],
+            sorted(
+                (
+                    _with_water(row, count, water)
+                    for (row, _), first in zip(rows, first_copy, strict=False)
+                    for water, count in Counter(waters[first : first + row.count]).items()
+                ),
+                key=_rank,
+            ),
         )
         for chance, waters in zip(found.chances.tolist(), found.amounts.tolist(), strict=True)
     ]
@@ -89,8 +92,9 @@ def with_mean_water(unit: Unit) -> Unit:
     return _with_water(unit, unit.count, unit.energy_limit.mean_mwh) if unit.energy_limit else unit
 
 
-def _rank(unit: Unit, limit: EnergyLimit) -> tuple[float, float, float, str]:
-    return unit.variable_cost_per_mwh or 0.0, -limit.mean_mwh / unit.capacity_mw, unit.capacity_mw, unit.name
+def _rank(unit: Unit) -> tuple[float, float, float, float, str]:
+    hours = unit.energy_limit.mean_mwh / unit.capacity_mw if unit.energy_limit else math.inf
+    return unit.variable_cost_per_mwh or 0.0, -hours, unit.capacity_mw, unit.forced_outage_rate, unit.name
 
 
 def apart_by_dates(unit: Unit) -> list[Unit]:
