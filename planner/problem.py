@@ -16,8 +16,38 @@ class PlanningError(ValueError):
 
 
 @dataclass(frozen=True)
+class DeepLoss:
+    """At most `days` a year on which a shortfall passes `mw`."""
+
+    mw: float
+    days: float
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.mw < math.inf and 0 <= self.days < math.inf):
+            raise PlanningError("a limit on deep losses needs MW and days of 0 or more")
+
+
+@dataclass(frozen=True)
+class LongLoss:
+    """At most `days` a year with `hours` or more hours short."""
+
+    hours: int
+    days: float
+
+    def __post_init__(self) -> None:
+        if self.hours not in range(1, 25) or not 0 <= self.days < math.inf:
+            raise PlanningError(
+                "a limit on long losses needs whole hours from 1 to 24, and days of 0 or more"
+            )
+
+
+@dataclass(frozen=True)
 class Criteria:
-    """What must hold in a year. Margins and shares are fractions."""
+    """What must hold in a year. Margins and shares are fractions.
+
+    Load is shed to keep `held_reserve_mw`, so every index counts it as load, though it burns no fuel. An
+    area's is added to its own load, and the system's is shared among the areas by their peaks, on top.
+    """
 
     lole_days: float | None = None
     lole_hours: float | None = None
@@ -30,6 +60,13 @@ class Criteria:
     max_capital: float | None = None
     min_firm_margin: float | None = None
     max_added_mw: float | None = None
+    held_reserve_mw: float = 0.0
+    deep_loss: DeepLoss | None = None
+    long_loss: LongLoss | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.held_reserve_mw < math.inf:
+            raise PlanningError("the held reserve must be 0 or more")
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,10 @@ OPTIMAL_GAP = 1e-6
 
 @dataclass(frozen=True)
 class AreaResult:
-    """One area in one year. `standard_errors` has those of its risk indices, where they are sampled."""
+    """One area in one year. `standard_errors` has those of its risk indices, where they are sampled.
+
+    `deep_loss_days` and `long_loss_days` are None unless the area has that criterion.
+    """
 
     peak_mw: float
     installed_mw: float
@@ -25,6 +28,9 @@ class AreaResult:
     net_import_mwh: float | None
     limits: dict[str, float]
     standard_errors: dict[str, float]
+    deep_loss_days: float | None = None
+    long_loss_days: float | None = None
+    held_reserve_mw: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,8 @@ class TieResult:
 class YearResult:
     """One year of a plan. Costs are not discounted; a figure that the inputs do not give is None.
 
-    An area's criterion is named like "areas.North.lole_hours".
+    An area's criterion is named like "areas.North.lole_hours". `deep_loss_days` and `long_loss_days` are
+    None unless the system has the criterion "deep_loss" or "long_loss", whose limit is in days.
     """
 
     year: int
@@ -86,6 +93,9 @@ class YearResult:
     areas: dict[str, AreaResult] = field(default_factory=dict)
     ties: dict[str, TieResult] = field(default_factory=dict)
     standard_errors: dict[str, float] = field(default_factory=dict)
+    deep_loss_days: float | None = None
+    long_loss_days: float | None = None
+    held_reserve_mw: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -59,12 +59,28 @@ class ReservoirLevels:
 
 
 @dataclass(frozen=True)
+class TemperatureBand:
+    """The `days` a year whose temperature lies in a band of 2 degrees, with `temperature_c` at its middle.
+
+    `lole_hours` is the part of the year's that falls on them. `peak_mw` is their mean daily peak, and
+    `unavailable_mw` the mean capacity that they lose to outages and ratings.
+    """
+
+    temperature_c: float
+    days: float
+    lole_hours: float
+    peak_mw: float
+    unavailable_mw: float
+
+
+@dataclass(frozen=True)
 class Timing:
     """`lole_hours[month][hour of the day]` adds up to the year's."""
 
     lole_hours: list[list[float]]
     riskiest_week: Week
     reservoirs: list[ReservoirLevels] = field(default_factory=list)
+    by_temperature: list[TemperatureBand] = field(default_factory=list)
 
 
 def risk_timing(

@@ -41,7 +41,7 @@ class Load:
     `days` and `hours` hold the distributions of daily peaks and of hourly load; either may be
     empty. They and `series_mw` are multiplied by `scale`, so that every year can share them.
     `months` gives each day's month, from 0; without it, every weather year starts on 1 January.
-    `areas` splits `series_mw` between two or more areas.
+    `areas` splits `series_mw` between two or more areas. `temperature_c` has each day's, for reports.
     """
 
     days: tuple[Shape, ...]
@@ -54,10 +54,14 @@ class Load:
     cycle: DailyCycle | None = None
     months: Ints | None = None
     areas: Mapping[str, Floats] = field(default_factory=dict)
+    temperature_c: Floats | None = None
 
     def __post_init__(self) -> None:
         if not (0 < self.base_peak_mw < np.inf and 0 < self.scale < np.inf):
             raise ValueError("the peak load must be above 0")
+        hours = sum(self.year_hours)
+        if self.temperature_c is not None and np.shape(self.temperature_c) != (hours // 24,):
+            raise ValueError(f"give one temperature for each day of the {hours} hourly loads")
 
     @classmethod
     def hourly(cls, load_mw: ArrayLike, year_hours: Sequence[int] | None = None) -> "Load":

@@ -11,6 +11,12 @@ from reliability.arrays import Floats, frozen
 
 EnergyUse = Literal["peak_shaving", "economic"]
 _ENDLESS_HOURS = 1e4
+_SERIES = (
+    ("profile", "profile"),
+    ("inflow_mw", "inflow"),
+    ("outage_rate_by_day", "daily outage rates"),
+    ("rating_by_day", "daily ratings"),
+)
 
 
 @dataclass(frozen=True)
@@ -96,6 +102,9 @@ class Unit:
     `inflow_mw` is one unit's natural inflow in each hour. It runs into the `storage`, which the row's units
     then share; without any, it is used at once or spilt. `charge_mw` is the most that a store takes from
     the grid: by default its capacity, or 0 with an inflow. `daily_energy_limit_mwh` caps each day's output.
+
+    `outage_rate_by_day` and `rating_by_day` stand in place of their monthly twins, with one value for each
+    day of all the weather years. `forced_outage_rate` is then the mean of the daily rates.
     """
 
     name: str
@@ -123,10 +132,15 @@ class Unit:
     inflow_mw: Floats | None = None
     charge_mw: float | None = None
     daily_energy_limit_mwh: float | None = None
+    outage_rate_by_day: Floats | None = None
+    rating_by_day: Floats | None = None
 
     def __post_init__(self) -> None:
         if self.inflow_mw is not None and self.storage is None:
             object.__setattr__(self, "storage", Storage(0.0))
+        for key, what in _SERIES:
+            if (series := getattr(self, key)) is not None and not isinstance(series, np.ndarray):
+                object.__setattr__(self, key, frozen(series, f"the {what} of {self.name!r}"))
         daily = self.daily_energy_limit_mwh
         out, part = self.forced_outage_rate, self.derated_rate
         kinds = (self.profile is not None) + (self.storage is not None) + (self.energy_limit is not None)
@@ -165,12 +179,19 @@ class Unit:
                 all(0 <= rate <= 1 + 1e-12 - part for rate in self.outage_rate_by_month),
                 "outage rates that add to at most 1 in every month",
             ),
+            (
+                self.outage_rate_by_day is None or not self.outage_rate_by_month,
+                "outage rates by day or by month, not both",
+            ),
+            (self.rating_by_day is None or not self.rating_by_month, "ratings by day or by month, not both"),
+            (
+                _all_within(self.outage_rate_by_day, 1 + 1e-12 - part),
+                "outage rates of 0 or more that add to at most 1 on every day",
+            ),
+            (_all_within(self.rating_by_day, math.inf), "daily ratings of 0 or more"),
         ):
             if not holds:
                 raise ValueError(f"unit {self.name!r} needs {need}")
-        for key, what in (("profile", "profile"), ("inflow_mw", "inflow")):
-            if (series := getattr(self, key)) is not None and not isinstance(series, np.ndarray):
-                object.__setattr__(self, key, frozen(series, f"the {what} of {self.name!r}"))
         if self.energy_limit and not self.energy_limit.use:
             use = EnergyLimit.usual_use(self.fuel, bool(self.variable_cost_per_mwh))
             object.__setattr__(self, "energy_limit", replace(self.energy_limit, use=use))
@@ -257,6 +278,13 @@ class Unit:
     def can_fail(self) -> bool:
         rates = self.outage_rate_by_month or [self.forced_outage_rate]
         return any(0 < rate + self.derated_rate < 1 for rate in rates)
+
+
+def _all_within(by_day: Floats | None, top: float) -> bool:
+    """Whether any values that are given lie from 0 to below `top`."""
+    return by_day is None or bool(
+        by_day.ndim == 1 and by_day.size and 0 <= by_day.min() <= by_day.max() < top
+    )
 
 
 def is_scheduled(unit: Unit) -> bool:
