@@ -32,6 +32,7 @@ from planner.result import (
     TieResult,
     YearResult,
 )
+from planner.search.clock import noting_interrupts
 from planner.search.state import Settings
 
 __all__ = [
@@ -63,5 +64,6 @@ __all__ = [
     "assess",
     "check",
     "compare",
+    "noting_interrupts",
     "plan",
 ]
