@@ -11,7 +11,7 @@ from scenarios.reading.cells import is_error
 from scenarios.reading.columns import Header
 from scenarios.reading.headers import text_of
 from scenarios.reading.options import Mend
-from scenarios.reading.records import Record
+from scenarios.reading.records import OUTAGE_RATES, Record
 
 
 def mends_for_rows(
@@ -50,7 +50,7 @@ def _for_units(header: Header, records: Sequence[Record], model: type[Section]) 
         yield Mend(
             ("drop", "capacity_mw"), sorted(cells), f"leaves out the {len(sizeless):,} with no capacity"
         )
-    if lacking("forced_outage_rate", "failure_rate_per_day", "outage_rate_by_month", "profile", "to_area"):
+    if lacking(*OUTAGE_RATES, "profile", "to_area"):
         rate = columns["forced_outage_rate"]
         likely = [
             header.labels[i] for i in header.unused if rate in header.absent and rate.may_be(header.labels[i])

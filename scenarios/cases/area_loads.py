@@ -1,13 +1,13 @@
 """The load of the whole system in each year: that of [load], or the sum of its areas'."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from reliability import Load
-from scenarios.cases.alignment import aligned
+from scenarios.cases.alignment import Floats, aligned
 from scenarios.cases.demand import (
     Demand,
     check_size,
@@ -60,6 +60,16 @@ class SystemLoad:
 
     def loads_of(self, area: str) -> list[Load]:
         return next((part.loads for part in self.parts if part.area == area), [])
+
+    def with_temperatures(self, daily_c: Callable[[str], Floats | None]) -> "SystemLoad":
+        """`daily_c` gives an area's by its name, and the system's for no name."""
+
+        def of(loads: list[Load], area: str) -> list[Load]:
+            own = daily_c(area)
+            return [replace(load, temperature_c=own) for load in loads]
+
+        parts = [replace(part, loads=of(part.loads, part.area)) for part in self.parts]
+        return replace(self, loads=of(self.loads, ""), parts=parts)
 
     def over(self, weather: Weather) -> "SystemLoad":
         """The same loads through all the weather years."""

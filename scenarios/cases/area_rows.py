@@ -17,13 +17,14 @@ from scenarios.cases.fields import (
     Positive,
     Rate,
     Section,
+    SeriesName,
     Share,
     Text,
     YearNumber,
     key,
     years_crossed,
 )
-from scenarios.cases.rows import PER_KW_YEAR
+from scenarios.cases.rows import PER_KW_YEAR, rates_clash
 from scenarios.reading.headers import POWER, SHARE
 
 
@@ -47,6 +48,10 @@ class AreaRow(Section):
         None, "the same", ("criteria_min_reserve_margin",), SHARE, likely=r"margin"
     )
     max_reserve_margin: Rate | None = key(None, "the same", ("criteria_max_reserve_margin",), SHARE)
+    held_reserve_mw: Amount | None = key(
+        None, "the same", ("criteria_held_reserve_mw", "held_reserve"), POWER
+    )
+    temperature: SeriesName | None = key(None, 'its own, such as "weather.csv:north"', kind="text")
 
 
 class TieRow(Checked):
@@ -122,15 +127,23 @@ class TieRow(Checked):
     outage_rate_by_month: MonthlyRates | None = key(
         None, "twelve rates, from January", units=SHARE, kind="numbers"
     )
+    outage_curve: Text = key("", "as for a unit, at the harsher temperature of its two ends", kind="text")
+    rating_curve: Text = key("", "the share of its limits, likewise", kind="text")
+    outage_rate_by_day: SeriesName | None = key(None, "as for a unit", kind="text")
 
     def _faults(self) -> list[Fault]:
         return [
             years_crossed(self.first_year, self.last_year),
+            rates_clash(self),
             (
                 not (self.capacity_mw or self.reverse_mw),
                 "it carries nothing either way; give capacity_mw, or set count = 0 to leave the tie out",
             ),
         ]
+
+    @property
+    def stated_outage_rate(self) -> float | None:
+        return self.forced_outage_rate if "forced_outage_rate" in self.model_fields_set else None
 
     @property
     def outage_rate(self) -> float:

@@ -29,7 +29,7 @@ from scenarios.reading.numbers import looks_numeric
 from scenarios.spelling import suggestion
 
 _NOT_A_NUMBER = "is not a number"
-_HIGHEST_RATING = 1.5  # cold air lifts a turbine above its nameplate, but never this far
+HIGHEST_RATING = 1.5  # cold air lifts a turbine above its nameplate, but never this far
 _TAGS = ("one value", "a list", "by year", "a series")
 
 
@@ -102,6 +102,25 @@ def _not_listed(value: object) -> object:
     return value
 
 
+def _names_a_series(value: object) -> object:
+    if not isinstance(value, str) or looks_numeric(value) or re.fullmatch(r"[-+e\d., ]+[|;].*", value):
+        raise ValueError('is not a series; put the values in a file and name it: "FILE" or "FILE:COLUMN"')
+    return value
+
+
+def _points(value: object) -> object:
+    """TOML reads 2.5 = 0.1 as a table 2 with the key 5."""
+    if not isinstance(value, Mapping) or not value:
+        raise ValueError("needs shares by degrees C; write a table such as { -10 = 0.2, 5 = 0.05 }")
+    points: dict[object, object] = {}
+    for degrees, share in value.items():
+        is_split = isinstance(share, Mapping)
+        points |= (
+            {f"{degrees}.{rest}": each for rest, each in share.items()} if is_split else {degrees: share}
+        )
+    return points
+
+
 def _twelve(values: list[float]) -> list[float]:
     if len(values) != 12:
         raise ValueError(
@@ -112,7 +131,7 @@ def _twelve(values: list[float]) -> list[float]:
 
 
 def _ratings(values: list[float]) -> list[float]:
-    if max(values) > _HIGHEST_RATING:
+    if max(values) > HIGHEST_RATING:
         raise ValueError(
             f"reaches {max(values):g}; give shares of capacity_mw, such as 0.9, not MW or per cent"
         )
@@ -149,6 +168,8 @@ Yearly = Annotated[
     | Annotated[dict[YearNumber, T], Field(min_length=1), Tag(_TAGS[2])],
     Discriminator(_shape),
 ]
+SeriesName = Annotated[str, BeforeValidator(_names_a_series)]
+Points = Annotated[dict[Signed, Amount], Field(max_length=1000), BeforeValidator(_points)]
 AmountOrSeries = Annotated[
     Annotated[Amount, Tag(_TAGS[0])] | Annotated[str, Tag(_TAGS[3])],
     Discriminator(lambda value: _TAGS[3 if isinstance(value, str) and not looks_numeric(value) else 0]),

@@ -110,11 +110,11 @@ def candidate_of(row: CandidateRow, unit: Unit) -> Candidate:
     )
 
 
-def tie_of(row: TieRow) -> Plant:
+def tie_of(row: TieRow) -> Unit:
     start, end, forward_mw, reverse_mw = row.from_area, row.to_area, row.capacity_mw, row.reverse_mw
     if not forward_mw:  # a unit needs a capacity, so a tie that only carries power back is turned round
         start, end, forward_mw, reverse_mw = end, start, reverse_mw or 0.0, 0.0
-    unit = Unit(
+    return Unit(
         name=row.name,
         capacity_mw=forward_mw,
         forced_outage_rate=row.outage_rate,
@@ -127,7 +127,6 @@ def tie_of(row: TieRow) -> Plant:
         to_area=end,
         reverse_mw=reverse_mw,
     )
-    return Plant(unit, row.fixed_cost_per_kw_year, row.first_year, row.last_year)
 
 
 def _maintenance(row: Row, automatic: bool) -> Maintenance | None:

@@ -1,24 +1,28 @@
 """The keys of a case file. Validation, the JSON Schema and the manual all come from these."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from scenarios import limits
 from scenarios.cases.fields import (
     Amount,
     AreaName,
+    Points,
     Positive,
     Rate,
     Section,
+    SeriesName,
     Share,
     Signed,
     Text,
+    Whole,
     Yearly,
     YearNumber,
     key,
 )
-from scenarios.cases.sources import ProfileKeys, SeriesKeys
+from scenarios.cases.sources import ProfileKeys, SeriesKeys, WeatherKeys
 
 CASE_FORMAT = 1
 Curve = Annotated[list[Share], Field(min_length=1, max_length=100_000)]
@@ -120,7 +124,7 @@ class LoadKeys(DemandKeys):
 
 
 class Wording(NamedTuple):
-    """How a report speaks of a criterion, and the load curve that it `needs`. $ stands for the currency."""
+    """How a report speaks of a criterion, and the form of load that it `needs`. $ stands for the currency."""
 
     noun: str
     unit: str
@@ -133,6 +137,46 @@ def criterion(meaning: str, wording: Wording) -> Any:
     info = key(None, f"{meaning} (yearly)")
     info.metadata.append(wording._replace(name=wording.name or wording.noun))
     return info
+
+
+class DeepLossKeys(Section):
+    mw: Yearly[Amount] = key(..., "the depth that a shortfall must pass, MW (yearly)")
+    days: Yearly[Amount] = key(..., "the most such days a year (yearly)")
+
+
+class LongLossKeys(Section):
+    hours: Yearly[Annotated[Whole, Field(ge=1, le=24)]] = key(
+        ..., "the hours of a day that must be short, from 1 to 24, in a run or not (yearly)"
+    )
+    days: Yearly[Amount] = key(..., "the most such days a year (yearly)")
+
+
+def _by_part(value: object) -> object:
+    """A limit of two parts, with each part yearly. It may be written as a whole limit for each year."""
+    if not isinstance(value, Mapping | list):
+        raise ValueError("needs two parts; write { mw = 350, days = 0.01 } or { hours = 12, days = 0.01 }")
+    limits = list(value.values()) if isinstance(value, Mapping) else value
+    is_by_year = isinstance(value, list) or all(str(year).isdecimal() for year in value)
+    if not (limits and is_by_year and all(isinstance(each, Mapping) for each in limits)):
+        return value
+    if any(each.keys() != limits[0].keys() for each in limits):
+        raise ValueError("its years differ in their keys; give both parts in each")
+    parts = {name: [each[name] for each in limits] for name in limits[0]}
+    return parts if isinstance(value, list) else {n: dict(zip(value, parts[n], strict=True)) for n in parts}
+
+
+DeepLosses = Annotated[
+    DeepLossKeys,
+    BeforeValidator(
+        _by_part, json_schema_input_type=DeepLossKeys | list[DeepLossKeys] | dict[int, DeepLossKeys]
+    ),
+]
+LongLosses = Annotated[
+    LongLossKeys,
+    BeforeValidator(
+        _by_part, json_schema_input_type=LongLossKeys | list[LongLossKeys] | dict[int, LongLossKeys]
+    ),
+]
 
 
 class AreaCriteriaKeys(Section):
@@ -165,6 +209,30 @@ class AreaCriteriaKeys(Section):
             "limit on unserved energy",
             "duration_curve",
         ),
+    )
+    deep_loss: DeepLosses | None = criterion(
+        "a limit on the days with a deep shortfall",
+        Wording(
+            "deep shortfalls",
+            "days a year",
+            "a shortfall of over {mw} MW on at most {} days a year",
+            "limit on deep shortfalls",
+            "daily_peak_curve",
+        ),
+    )
+    long_loss: LongLosses | None = criterion(
+        "a limit on the days with a long shortfall",
+        Wording(
+            "long shortfalls",
+            "days a year",
+            "a shortfall of {hours} hours or more on at most {} days a year",
+            "limit on long shortfalls",
+            "hourly",
+        ),
+    )
+    held_reserve_mw: Yearly[Amount] | None = criterion(
+        "a reserve that load is shed to keep; every index counts it as load, but it burns no fuel",
+        Wording("held reserve", "MW", "a reserve of {} MW, kept by shedding load"),
     )
     min_reserve_margin: Yearly[Rate] | None = criterion(
         "the least installed / forecast peak - 1",
@@ -220,6 +288,18 @@ CRITERIA = {
 class AreaKeys(DemandKeys):
     name: AreaName = key(..., "a name that no other area has", min_length=1)
     criteria: AreaCriteriaKeys = key(AreaCriteriaKeys.model_construct(), "what must hold in the area")
+    temperature: SeriesName | None = key(None, "its own, in place of `weather.temperature`")
+    weather: WeatherKeys | None = key(None, "the same, with the keys of a series")
+
+    @model_validator(mode="after")
+    def _one_temperature(self) -> Self:
+        if self.temperature and self.weather:
+            raise ValueError("has both temperature and weather.temperature; keep one")
+        return self
+
+    @property
+    def own_weather(self) -> WeatherKeys | None:
+        return WeatherKeys(temperature=self.temperature) if self.temperature else self.weather
 
 
 class ReserveKeys(Section):
@@ -259,7 +339,13 @@ class CaseKeys(Section):
     horizon: HorizonKeys = key(..., "a [horizon] with first_year and last_year")
     economics: EconomicsKeys = key(EconomicsKeys.model_construct(), "prices and discounting")
     load: LoadKeys = key(..., "a [load] with a peak and a shape")
-    profiles: dict[Text, ProfileKeys] = key({}, "by name: how to read a file as a profile or an inflow")
+    profiles: dict[Text, ProfileKeys] = key(
+        {}, "by name: how to read a file as a profile, an inflow or daily rates"
+    )
+    weather: WeatherKeys | None = key(None, "the temperature, with the keys of a series")
+    curves: dict[Text, Points] = key(
+        {}, "by name: outage rates or ratings by degrees C, such as `{ -10 = 0.25, 0 = 0.08, 40 = 0.12 }`"
+    )
     criteria: CriteriaKeys = key(CriteriaKeys.model_construct(), "what must hold in every year")
     reserve: ReserveKeys = key(ReserveKeys.model_construct(), "the deterministic rules")
     maintenance: MaintenanceKeys = key(MaintenanceKeys.model_construct(), "planned outages")

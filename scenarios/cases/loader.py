@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, get_args
 
-from planner import PlanningError, Problem, ReserveKind, ReserveRule, Year
+from planner import PlanningError, Plant, Problem, ReserveKind, ReserveRule, Year
 from reliability import Unit
 from scenarios import limits
 from scenarios.bundled import locate
 from scenarios.cases.area_loads import SystemLoad, read_load
 from scenarios.cases.area_rows import TieRow
 from scenarios.cases.areas import read_areas
+from scenarios.cases.curves import Curve
+from scenarios.cases.daily_rates import DailyRates
 from scenarios.cases.decisions import check_prerequisites, warn_of_idle_keys
 from scenarios.cases.fields import M, Section, validate
 from scenarios.cases.fleet import candidate_of, plant_of, tie_of, unit_of
@@ -24,10 +26,12 @@ from scenarios.cases.objects import Objects, wrong_kind
 from scenarios.cases.overrides import TABLES, overridden
 from scenarios.cases.profiles import Profiles
 from scenarios.cases.rows import Row
-from scenarios.cases.slips import warn_of_reservoirs, warn_of_slips
+from scenarios.cases.slips import warn_of_daily_rates, warn_of_reservoirs, warn_of_slips
 from scenarios.cases.sources import ProfileKeys
 from scenarios.cases.tables import TableKind, read_table
+from scenarios.cases.temperatures import Temperature, read_temperatures
 from scenarios.cases.weather import Weather
+from scenarios.cases.weather_doubts import warn_of_weather
 from scenarios.cases.years import build_years
 from scenarios.errors import Findings, InputError, grouped
 from scenarios.reading.clock import Clock, Series
@@ -56,6 +60,7 @@ class Case:
     notes: tuple[str, ...] = ()
     clock: Clock | None = field(default=None, repr=False)
     _headers: tuple[Header, ...] = field(default=(), repr=False, compare=False)
+    _temperatures: Mapping[str, Temperature | None] = field(default_factory=dict, repr=False, compare=False)
 
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -101,23 +106,27 @@ def read_case(
     # Labels are checked against the rows, which is fair only if none is missing.
     if_whole = Findings() if findings.problems else findings
     check_prerequisites(parts.rows, if_whole)
-    profiles = Profiles(keys.profiles if keys else _named_profiles(data), None, files)
+    profiles = Profiles(keys.profiles if keys else _named_profiles(data), None, files, bool(parts.load.shape))
     if parts.load.series:
         _set_weather(parts, parts.load.series, profiles, file)
-    units = _units(parts, bool(keys and keys.maintenance.automatic), profiles, file)
+    daily = _daily_rates(keys, parts, profiles, file)
+    units = _units(parts, bool(keys and keys.maintenance.automatic), daily, file)
     years = _years(keys, parts, file, findings, if_whole) if keys and parts.load.loads else []
     findings.raise_if_any()
     assert keys is not None  # or a problem would have been raised
     problem = _problem(keys, parts, units, years, file, findings)
     warn_of_slips(keys, parts.rows, parts.load.parts, files.headers, problem, file, findings)
     warn_of_reservoirs(parts.rows, units, findings)
+    warn_of_daily_rates([*parts.rows, *parts.ties], units, findings)
     warn_of_misleading(keys, parts.rows, parts.load, problem, file, findings)
+    warn_of_weather(daily, parts.load, file, findings)
     warn_of_idle_keys(parts.rows, problem, file, findings)
     profiles.warn_of_unused(file)
     name = keys.name or (path.resolve().parent.name if path.name == "case.toml" else path.stem)
     clock = parts.load.series.clock if parts.load.series else None
     notes = tuple(grouped(findings.notes))
-    return Case(name, path, problem, _inputs(keys, parts), files.digests, notes, clock, tuple(files.headers))
+    as_read = tuple(files.headers), daily.temperatures.own if daily.temperatures else {}
+    return Case(name, path, problem, _inputs(keys, parts), files.digests, notes, clock, *as_read)
 
 
 def _read_parts(
@@ -173,6 +182,17 @@ def _set_weather(parts: _Parts, load: Series, profiles: Profiles, file: str) -> 
         parts.load, profiles.weather = parts.load.over(weather), weather
 
 
+def _daily_rates(keys: CaseKeys | None, parts: _Parts, profiles: Profiles, file: str) -> DailyRates:
+    """Read the temperatures, which the loads then carry."""
+    if keys is None:
+        return DailyRates({}, None, profiles, parts.load.shape)
+    temperatures = read_temperatures(keys.weather, parts.areas, profiles, file)
+    if temperatures.own and all(temperatures.own.values()):
+        parts.load = parts.load.with_temperatures(temperatures.daily_c)
+    curves = {name: Curve.of(name, points) for name, points in keys.curves.items()}
+    return DailyRates(curves, temperatures, profiles, parts.load.shape)
+
+
 def _named_profiles(data: Mapping[str, Any]) -> dict[str, ProfileKeys | None]:
     """The [profiles] of a case that has a fault somewhere, with None for each that is faulty itself."""
     named = data.get("profiles")
@@ -200,8 +220,9 @@ def _one_spelling(parts: _Parts, keys: CaseKeys | None) -> list[tuple[str, Row]]
     return rows
 
 
-def _units(parts: _Parts, automatic: bool, profiles: Profiles, file: str) -> dict[str, Unit]:
-    findings = profiles.files.findings
+def _units(parts: _Parts, automatic: bool, daily: DailyRates, file: str) -> dict[str, Unit]:
+    """Those of the ties too."""
+    profiles, findings = daily.profiles, daily.profiles.files.findings
     places: dict[str, str] = {}
     for place, name in [(place, row.name) for place, row in parts.rows] + [
         (place, tie.name) for place, tie in parts.ties
@@ -213,9 +234,12 @@ def _units(parts: _Parts, automatic: bool, profiles: Profiles, file: str) -> dic
     units: dict[str, Unit] = {}
     for place, row in parts.rows:
         with findings.gathering(place):
-            units[row.name] = unit_of(row, parts.load.shape, automatic, profiles)
+            units[row.name] = daily.applied(unit_of(row, parts.load.shape, automatic, profiles), row, place)
     if sum(unit.count for unit in units.values()) > limits.UNITS:
         findings.problem(f"{file}, units", f"over the limit of {limits.UNITS:,} units; merge small ones")
+    for place, tie in parts.ties:
+        with findings.gathering(place):
+            units[tie.name] = daily.applied(tie_of(tie), tie, place)
     return units
 
 
@@ -234,11 +258,11 @@ def _problem(
 ) -> Problem:
     rows = [row for _, row in parts.rows]
     plants = [plant_of(row, units[row.name]) for row in rows if isinstance(row, UnitRow)]
-    ties = [tie_of(row) for _, row in parts.ties]
+    ties = [Plant(units[t.name], t.fixed_cost_per_kw_year, t.first_year, t.last_year) for _, t in parts.ties]
     if len(parts.areas) > 1:
         places = {area.name: place for place, area in parts.areas}
         loaded = [part.area for part in parts.load.parts]
-        check_reach(places, loaded, [*units.values(), *(tie.unit for tie in ties)], findings)
+        check_reach(places, loaded, list(units.values()), findings)
         findings.raise_if_any()
     kinds = sorted(get_args(ReserveKind), key=lambda kind: kind != keys.reserve.rule)
     try:

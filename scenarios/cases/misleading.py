@@ -11,7 +11,7 @@ from scenarios.cases.area_loads import SystemLoad
 from scenarios.cases.demand import Demand
 from scenarios.cases.keys import CaseKeys
 from scenarios.cases.plant_words import is_renewable, nature_of
-from scenarios.cases.rows import Row
+from scenarios.cases.rows import Row, varying_rates
 from scenarios.errors import Findings
 from scenarios.spelling import listed
 
@@ -38,7 +38,7 @@ def warn_of_misleading(
         _check_rescaling(demand, problem, file, findings)
     _check_margins(problem, file, findings)
     is_seasonal = any(u.varies_by_month for u in problem.units) or any(
-        isinstance(r.inflow_mw, str) for r in every
+        isinstance(r.inflow_mw, str) or r.rating_by_month for r in every
     )
     if load.series and not load.series.clock.has_date and is_seasonal:
         findings.note(
@@ -71,7 +71,9 @@ def _check_firm_rows(rows: Sequence[Row], file: str, findings: Findings) -> None
                 f"day and night, which understates the risk: {_named(firm)}; give each its {needs}"
                 f"{' or storage_mwh' * (nature == 'store')}, or leave it out",
             )
-    scaled = [row for row in rows if row.profile and (row.outage_rate or row.derated_rate)]
+    scaled = [
+        row for row in rows if row.profile and (row.outage_rate or varying_rates(row) or row.derated_rate)
+    ]
     if scaled := [row for row in scaled if not is_renewable(row)[0]]:
         findings.warn(
             file,

@@ -16,7 +16,8 @@ from scenarios.cases.overrides import TABLES
 from scenarios.errors import InputError
 from scenarios.reading.frames import Frame, frame_of
 
-_SERIES = ("hourly", "profile", "inflow_mw")
+_SERIES = ("hourly", "profile", "inflow_mw", "temperature", "outage_rate_by_day")
+_WHOLE_SECTIONS = {"load": "hourly", "weather": "temperature"}  # a series may stand for one
 _NAMES_DATA = (*_SERIES, *TABLES, "file", "history", "levels", "plan")
 
 
@@ -48,7 +49,11 @@ class Objects:
             raise InputError(f"{place[:80]}: nested over the limit of {limits.NESTING} levels; flatten it")
         last = keys[-1] if keys else ""
         is_profile = keys[-2:-1] == ["profiles"]
-        if (is_profile or last in (*_SERIES, "load")) and _are_numbers(value) and "vary" not in keys:
+        if (
+            (is_profile or last in (*_SERIES, *_WHOLE_SECTIONS))
+            and _are_numbers(value)
+            and "vary" not in keys
+        ):
             import pandas as pd
 
             value = pd.Series(value)
@@ -57,8 +62,12 @@ class Objects:
                 return self.plain(dict(value.items()), keys, place)
             if is_profile or (last in TABLES and place.endswith("]") and "vary" not in keys):
                 return self.plain({"file": value}, keys, place)
-            if last == "load":
-                return self.plain({"hourly": value}, keys, place)
+            if last == "curves" and value.ndim == 2:
+                return self.plain(dict(value.items()), keys, place)
+            if keys[-2:-1] == ["curves"] and value.ndim == 1:
+                return self.plain(value.dropna().to_dict(), keys, place)
+            if last in _WHOLE_SECTIONS:
+                return self.plain({_WHOLE_SECTIONS[last]: value}, keys, place)
             if last in _NAMES_DATA or value.ndim == 2:
                 return self._name_for(value, keys, place)
             value = value.tolist() if value.index.tolist() == [*range(len(value))] else value.to_dict()

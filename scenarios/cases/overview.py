@@ -8,7 +8,7 @@ import numpy as np
 
 import planner
 from planner import Candidate, PlanningError, Plant, Problem
-from reliability import Unit
+from reliability import Load, Unit
 from reliability.system.units import charge_share
 from scenarios.cases.loader import Case
 from scenarios.cases.misleading import running_cost
@@ -19,6 +19,8 @@ HEADINGS = {
     "years": "Years",
     "fleet": "The fleet, in the first year",
     "reservoirs": "Reservoirs: a whole row, or one new unit",
+    "weather": "Weather: each day's temperature, in degrees C",
+    "daily_rates": "Outage rates and ratings by day",
     "columns": "The columns that were read",
     "areas": "Areas, in the first year",
     "ties": "Ties",
@@ -66,6 +68,7 @@ def case_overview(case: Case) -> dict[str, Any]:
     money = ("capital_cost_per_kw", "lifetime_years", "fixed_cost_per_kw_year", "storage_hours")
     candidates = [
         {column: row.get(column) for column in (*shown, *money)}
+        | {"forced_outage_rate": _mean_rate(row, candidate.unit)}
         | {"variable_cost_per_mwh": running_cost(candidate.unit, problem.years[0])}
         for row, candidate in zip(case.inputs["candidates"], problem.candidates, strict=True)
     ]
@@ -86,6 +89,8 @@ def case_overview(case: Case) -> dict[str, Any]:
             for unit in problem.units
             if any(each is not None for each in (unit.inflow_mw, unit.charge_mw, unit.daily_energy_limit_mwh))
         ],
+        "weather": _temperatures(case),
+        "daily_rates": _daily_rates(case),
         "columns": [
             {"table": re.split(r"[/\\]", header.name)[-1], "column": name, "read_from": ", ".join(labels)}
             for header in case._headers
@@ -97,6 +102,10 @@ def case_overview(case: Case) -> dict[str, Any]:
         "conditions": _conditions(problem),
         "can_run": can_run,
     }
+
+
+def _mean_rate(row: dict[str, Any], unit: Unit) -> float | None:
+    return row.get("forced_outage_rate", round(unit.forced_outage_rate, 4) or None)
 
 
 def _fleet(problem: Problem) -> list[dict[str, Any]]:
@@ -126,7 +135,7 @@ def _fleet(problem: Problem) -> list[dict[str, Any]]:
                 "count": sum(unit.count for unit in units),
                 "existing_mw": sum(mw),
                 "largest_mw": max(unit.capacity_mw for unit in units),
-                "forced_outage_rate": fmean([unit.forced_outage_rate for unit in units], mw),
+                "forced_outage_rate": round(fmean([unit.forced_outage_rate for unit in units], mw), 6),
                 "variable_cost_per_mwh": fmean(costs, mw) if len(costs) == len(units) else None,
                 "storage_hours": fmean(hours, mw) if hours else None,
             }
@@ -147,6 +156,51 @@ def _reservoir(unit: Unit, count: int, year_hours: tuple[int, ...]) -> dict[str,
         "charge_mw": mw * charge_share(unit) or None,
         "daily_energy_limit_mwh": None if daily is None else count * daily,
     }
+
+
+def _temperatures(case: Case) -> list[dict[str, Any]]:
+    first = case.problem.years[0]
+    loads = {area.name: area.load for area in first.areas}
+    return [
+        {
+            "area": area or ("System" if loads else None),
+            "read_from": re.split(r"[/\\]", own.name)[-1],
+            "by": own.step,
+            "coldest": float(own.daily_c.min()),
+            "mean": float(own.daily_c.mean()),
+            "hottest": float(own.daily_c.max()),
+            "at_the_peak": float(own.daily_c[_peak_day(loads.get(area) or first.load)]),
+        }
+        for area, own in case._temperatures.items()
+        if own
+    ]
+
+
+def _peak_day(load: Load) -> int:
+    return int(load.chronological_mw("weather").argmax()) // 24
+
+
+def _daily_rates(case: Case) -> list[dict[str, Any]]:
+    """Rows that are alike take one line. The peak is the system's."""
+    stated = {row["name"]: row for key in ("units", "candidates", "ties") for row in case.inputs.get(key, [])}
+    alike: dict[tuple[int, int], list[Unit]] = {}
+    for unit in case.problem.units:
+        if unit.outage_rate_by_day is not None or unit.rating_by_day is not None:
+            alike.setdefault((id(unit.outage_rate_by_day), id(unit.rating_by_day)), []).append(unit)
+    rows = []
+    for units in alike.values():
+        rates, ratings, own = units[0].outage_rate_by_day, units[0].rating_by_day, stated[units[0].name]
+        sources = (own.get(key) for key in ("outage_curve", "outage_rate_by_day", "rating_curve"))
+        row: dict[str, Any] = {
+            "name": listed((unit.name for unit in units), 2),
+            "read_from": ", ".join(filter(None, sources)),
+        }
+        if rates is not None:
+            at_the_peak = rates[_peak_day(case.problem.years[0].load)]
+            shares = {"mean_out": rates.mean(), "out_at_the_peak": at_the_peak, "most_out": rates.max()}
+            row |= {name: round(float(share), 4) for name, share in shares.items()}
+        rows.append(row | ({} if ratings is None else {"lowest_rating": round(float(ratings.min()), 4)}))
+    return rows
 
 
 def _criteria_text(criteria: dict[str, Any]) -> str:

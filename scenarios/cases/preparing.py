@@ -13,7 +13,7 @@ from scenarios.errors import Findings
 from scenarios.reading.cells import cell_at
 from scenarios.reading.columns import Header, tell_of_unused
 from scenarios.reading.headers import normalise, text_of
-from scenarios.reading.records import SHARED, Record, Table
+from scenarios.reading.records import OUTAGE_RATES, SHARED, Record, Table
 from scenarios.reading.selection import matching
 from scenarios.spelling import listed
 
@@ -116,8 +116,7 @@ def _doubt_bare_capital_cost(header: Header, keys: TableKeys, findings: Findings
 
 def _without_idle_zeros(values: dict[str, Any]) -> dict[str, Any]:
     """A table of every kind of plant writes 0 where a column does not apply."""
-    rates = ("forced_outage_rate", "failure_rate_per_day", "outage_rate_by_month")
-    idle = set() if any(map(values.get, rates)) else {"mttr_hours"}
+    idle = set() if any(map(values.get, OUTAGE_RATES)) else {"mttr_hours"}
     idle |= {"thermal_efficiency", "storage_mwh", "inflow_mw"}
     idle |= set() if any(map(values.get, _STORAGE)) else {*_STORAGE, "charge_mw"}
     idle |= {"round_trip_efficiency"} if values.get("inflow_mw") else set()

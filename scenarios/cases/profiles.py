@@ -1,4 +1,4 @@
-"""Each row's profile or inflow: read, turned to shares or MW, and laid on the load's hours."""
+"""Each row's profile, inflow or daily rates: read, turned to shares or MW, and laid on the load's hours."""
 
 import math
 import re
@@ -38,13 +38,15 @@ class Profiles:
     named: Mapping[str, ProfileKeys | None]
     weather: Weather | None
     files: Files
+    has_load: bool = True  # or else it could not be read
+    _daily: dict[Periods, Floats] = field(default_factory=dict)
     _made: dict[Hashable, tuple[Series, Floats]] = field(default_factory=dict)
     _inflows: dict[tuple[Periods | float, float], Floats] = field(default_factory=dict)
     _refused: set[Hashable] = field(default_factory=set)
     _used: set[str] = field(default_factory=set)
 
     def of(self, row: Row, reference: str) -> Floats:
-        keys, how = self._how_to_read(row, reference)
+        keys, how = self._how_to_read(row.name, reference)
         own_mw = row.capacity_mw * (row.count if isinstance(row, UnitRow) else 1)
         rating = (own_mw or row.capacity_mw) if keys.rating == "capacity_mw" else keys.rating
         key = keys.file, how, rating
@@ -62,7 +64,7 @@ class Profiles:
 
     def periods_of(self, row: Row, reference: str, weather: Weather) -> Periods:
         """An inflow as its file has it."""
-        keys, how = self._how_to_read(row, reference)
+        keys, how = self._how_to_read(row.name, reference)
         if keys.rating is not None:
             raise ValueError(
                 "an inflow is in MW, not shares; remove its rating, and give unit or inflow_factor"
@@ -84,10 +86,32 @@ class Profiles:
             self._inflows[key].flags.writeable = False
         return self._inflows[key]
 
-    def _how_to_read(self, row: Row, reference: str) -> tuple[ProfileKeys, SeriesOptions]:
-        keys, where = self._keys_for(reference)
+    def daily_shares_of(self, name: str, reference: str) -> Floats:
+        """The outage rate of the row `name` on each day. Rows with the same series share one array."""
+        weather, (keys, how) = self.hourly_weather("outage_rate_by_day"), self._how_to_read(name, reference)
+        if keys.rating is not None:
+            raise ValueError("outage_rate_by_day is in shares; remove its rating, or put (%) in its header")
+        source = periods_in(keys.file, how, weather.as_read, self.files)
+        if source not in self._daily:
+            by_hour = weather.with_the_load(source, self.files.findings).reshape(-1, 24)
+            is_steady = not np.ptp(by_hour, axis=1).any()
+            if not is_steady:
+                self.files.findings.note(source.name, "approximation: each day has the mean of its hours")
+            self._daily[source] = by_hour[:, 0].copy() if is_steady else by_hour.mean(axis=1)
+            self._daily[source].flags.writeable = False
+        return self._daily[source]
+
+    def hourly_weather(self, needed_by: str) -> Weather:
+        if self.weather is None and self.has_load:
+            raise ValueError(f"{needed_by} needs chronological load; give load.hourly")
+        if self.weather is None:
+            raise InputError  # the load's fault has been reported
+        return self.weather
+
+    def _how_to_read(self, name: str, reference: str) -> tuple[ProfileKeys, SeriesOptions]:
+        keys, where = self.keys_for(reference)
         how = keys.options(where, is_power=keys.rating is not None)
-        columns = tuple(column.replace(ROW_NAME, row.name) for column in how.columns)
+        columns = tuple(column.replace(ROW_NAME, name) for column in how.columns)
         return keys, replace(how, columns=columns, has_own_rating=isinstance(keys.rating, float))
 
     def _make(self, keys: ProfileKeys, how: SeriesOptions, rating: float | None) -> tuple[Series, Floats]:
@@ -98,7 +122,7 @@ class Profiles:
         values.flags.writeable = False
         return series, values
 
-    def _keys_for(self, reference: str) -> tuple[ProfileKeys, str]:
+    def keys_for(self, reference: str) -> tuple[ProfileKeys, str]:
         """The keys that a row means, by their name or their file, and where in the case more would go."""
         same_file = [name for name, keys in self.named.items() if keys and keys.file == reference]
         if reference in self.named or len(same_file) == 1:

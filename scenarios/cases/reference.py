@@ -101,7 +101,9 @@ def markdown_table(model: type[Section], heading: str = "Key", skip: type[Sectio
 def case_reference() -> str:
     tables = {
         "Case keys": markdown_table(CaseKeys),
-        "Keys of a series: `[load]` with `hourly`, and `[profiles.NAME]`": markdown_table(SeriesKeys),
+        "Keys of a series: `[load]` with `hourly`, `[weather]` and `[profiles.NAME]`": markdown_table(
+            SeriesKeys
+        ),
         "Keys of `[profiles.NAME]` only": markdown_table(ProfileKeys, skip=SeriesKeys),
         "Keys that say how to read a table": markdown_table(TableKeys),
         "Columns of units and candidates": markdown_table(Row, "Column"),

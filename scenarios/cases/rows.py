@@ -15,6 +15,7 @@ from scenarios.cases.fields import (
     MonthlyRates,
     MonthlyRatings,
     Positive,
+    SeriesName,
     Several,
     Share,
     Signed,
@@ -65,6 +66,18 @@ PER_KW_YEAR = {
 }
 
 
+def varying_rates(row: Checked) -> list[str]:
+    """The columns that a row has for an outage rate that changes through the year."""
+    return [
+        name for name in ("outage_curve", "outage_rate_by_day", "outage_rate_by_month") if getattr(row, name)
+    ]
+
+
+def rates_clash(row: Checked) -> Fault:
+    given = varying_rates(row)
+    return len(given) > 1, f"{' and '.join(given)} exclude each other; keep one"
+
+
 class Row(Checked):
     name: Text = key(
         ...,
@@ -83,8 +96,8 @@ class Row(Checked):
     )
     forced_outage_rate: Share | None = key(
         None,
-        "the chance of being wholly out; required unless failure and repair rates, rates by month "
-        "or a profile are given",
+        "the chance of being wholly out; required unless failure and repair rates, rates by month or day, "
+        "an outage curve or a profile are given",
         ("for", "outage_rate", "efor", "unavailability"),
         SHARE,
         likely=r"outage|efor|breakdown|unavail",
@@ -268,6 +281,18 @@ class Row(Checked):
         units=SHARE,
     )
     area: AreaName = key("", "its area, where the case has several", kind="text")
+    outage_curve: Text = key(
+        "",
+        "the outage rate by temperature: a name from `curves`, or [one that is built in](weather.md#curves). "
+        "It is scaled to any `forced_outage_rate`",
+        kind="text",
+    )
+    rating_curve: Text = key(
+        "", "the share of `capacity_mw` by temperature: a name from `curves`", kind="text"
+    )
+    outage_rate_by_day: SeriesName | None = key(
+        None, 'a series such as "rates.csv:column", in place of `forced_outage_rate`', kind="text"
+    )
 
     _kind: str = PrivateAttr("")
 
@@ -322,9 +347,7 @@ class Row(Checked):
             implied = failure / (failure + 24 / self.repair_hours)
         return [
             (
-                rate is None
-                and failure is None
-                and not (self.profile or self.outage_rate_by_month or self.is_tie),
+                rate is None and failure is None and not (self.profile or varying_rates(self) or self.is_tie),
                 "forced_outage_rate is missing; give it, or 0 for a unit that never fails",
             ),
             (
@@ -355,6 +378,7 @@ class Row(Checked):
                 f"{'outage_rate_by_month' if self.outage_rate_by_month else 'forced_outage_rate'} "
                 "and derated_rate add to over 1; lower them",
             ),
+            rates_clash(self),
             *self._faults_of_energy(),
             (
                 self.fuel_price_per_mmbtu and self.heat_rate_btu_per_kwh is None,
@@ -409,6 +433,15 @@ class Row(Checked):
     @property
     def repair_hours(self) -> float | None:
         return self.mttr_hours or (24 / self.repair_rate_per_day if self.repair_rate_per_day else None)
+
+    @property
+    def stated_outage_rate(self) -> float | None:
+        """The mean that an outage curve is scaled to."""
+        return (
+            None
+            if self.forced_outage_rate is None and self.failure_rate_per_day is None
+            else self.outage_rate
+        )
 
     @property
     def outage_rate(self) -> float:

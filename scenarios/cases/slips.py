@@ -6,12 +6,13 @@ from statistics import median
 
 from planner import Problem
 from reliability import Unit
+from scenarios.cases.area_rows import TieRow
 from scenarios.cases.demand import Demand
 from scenarios.cases.fleet_rows import UnitRow
 from scenarios.cases.keys import CaseKeys
 from scenarios.cases.plant_words import nature_of
 from scenarios.cases.preparing import PER_MW_YEAR
-from scenarios.cases.rows import Row
+from scenarios.cases.rows import Row, varying_rates
 from scenarios.errors import Findings, shown
 from scenarios.reading.columns import Header
 
@@ -43,6 +44,7 @@ def warn_of_slips(
     peak, first = problem.years[0].load.peak_mw, problem.years[0]
     _check_rows(keys, rows, peak, tuple(header.name for header in headers), findings)
     _check_counts(headers, peak, findings)
+    _check_reserves_and_depths(problem, file, findings)
     installed = problem.existing_mw(first.year)
     costs = [
         first.variable_cost_per_mwh.get(unit.name, unit.variable_cost_per_mwh or 0.0)
@@ -159,6 +161,47 @@ def warn_of_reservoirs(
                 findings.warn(place, message)
 
 
+def warn_of_daily_rates(
+    rows: Sequence[tuple[str, Row | TieRow]], units: Mapping[str, Unit], findings: Findings
+) -> None:
+    for place, row in rows:
+        unit, stated = units[row.name], row.stated_outage_rate
+        rating = 1.0 if unit.rating_by_day is None else float(unit.rating_by_day.mean())
+        for likely, message in (
+            (
+                row.outage_curve and stated == 0,
+                "forced_outage_rate is 0, so outage_curve is scaled to nothing; to take the curve as it "
+                "stands, empty forced_outage_rate",
+            ),
+            (
+                unit.outage_rate_by_day is not None and unit.forced_outage_rate > 0.7 and not stated,
+                f"its mean outage rate is {unit.forced_outage_rate:.3g}; is that its availability?",
+            ),
+            (
+                rating < 0.3 and not row.rating_by_month,
+                f"rating_curve leaves it {rating:.0%} of its capacity on average; give the share that is "
+                "left, not the share that is lost",
+            ),
+        ):
+            if likely:
+                findings.warn(place, message)
+        if row.outage_rate_by_day and stated:
+            findings.note(place, "outage_rate_by_day is used in place of forced_outage_rate")
+
+
+def _check_reserves_and_depths(problem: Problem, file: str, findings: Findings) -> None:
+    last = problem.years[-1]  # a criterion that applies in any year does so in this one
+    places = [("", last.load, last.criteria), *((f"areas.{a.name}.", a.load, a.criteria) for a in last.areas)]
+    for prefix, load, criteria in places:
+        depth_mw = criteria.deep_loss.mw if criteria.deep_loss else 0
+        for name, mw in (("held_reserve_mw", criteria.held_reserve_mw), ("deep_loss.mw", depth_mw)):
+            if load and mw and not load.peak_mw / 1000 <= mw <= load.peak_mw:
+                findings.warn(
+                    f"{file}, {prefix}criteria.{name}",
+                    f"it is {mw:g} and the peak {load.peak_mw:.6g} MW; is it a share, or GW? Give it in MW",
+                )
+
+
 def _check_counts(headers: Sequence[Header], peak_mw: float, findings: Findings) -> None:
     """A fleet that suits the peak only without its counts has them in its capacities already."""
     for header in headers:
@@ -190,7 +233,7 @@ def _check_rows(
         capital = row.capital_cost_per_kw or 0.0
         priced = row.fuel_price_per_mmbtu is not None or row.fuel in keys.economics.fuel_price_per_mmbtu
         heat_rate, nature = row.heat_rate_btu_per_kwh or 0.0, nature_of(row)
-        can_fail = row.outage_rate and not row.profile
+        can_fail = (row.outage_rate or varying_rates(row)) and not row.profile
         is_kw = row.capacity_mw > 10_000 and (can_fail or row.capacity_mw > _MOST_PEAKS * peak_mw)
         # A figure typed into the case may be a round one for a trial, but one from a table has lost its unit.
         is_money_read = has_scale and place.startswith(tables)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from scenarios.cases.fields import Amount, Listed, Section, Signed, Text, YearNumber, key
+from scenarios.cases.fields import Amount, Listed, Section, SeriesName, Signed, Text, YearNumber, key
 from scenarios.reading.measures import measure_named
 from scenarios.reading.options import BLANK as BLANK
 from scenarios.reading.options import SeriesOptions, TableOptions
@@ -30,6 +30,16 @@ def _zone(name: str) -> str:
 def _unit(name: str) -> str:
     measure_named(name)
     return name
+
+
+def _degrees(name: str) -> str:
+    if not (
+        found := re.fullmatch(
+            r"(?:°|deg(?:rees)? ?)?(?:(c)(?:elsius)?|(f)(?:ahrenheit)?|(k)(?:elvin)?)", name.lower()
+        )
+    ):
+        raise ValueError('is not a unit of temperature; write "C", "F" or "K"')
+    return "".join(found.groups("")).upper()
 
 
 def _rating(value: object) -> object:
@@ -102,7 +112,9 @@ class SeriesKeys(Section):
         None, 'for weather years under the same dates: the header that names them, or "columns" for one each'
     )
     unit: Annotated[Text, AfterValidator(_unit)] | None = key(
-        None, 'such as "kW", "10 MW" or "MWh" (in each step), in place of what the header says'
+        None,
+        'such as "kW", "10 MW" or "MWh" (in each step), in place of what the header says; '
+        'for a temperature, "C", "F" or "K"',
     )
     years: Listed[YearNumber] = key([], "the calendar years, or the weather years, to read")
     start: dt.date | None = key(None, "the first day of a file that has no dates, such as 2021-07-01")
@@ -156,3 +168,10 @@ class ProfileKeys(SeriesKeys):
         "the full output that its values are divided by, in their own unit (kW for kW or kWh); "
         'or "capacity_mw" for that of all the units of the row',
     )
+
+
+class WeatherKeys(SeriesKeys):
+    temperature: SeriesName = key(
+        ..., "a [series](weather.md#temperature) of degrees C, by hour or by day, in step with the load"
+    )
+    unit: Annotated[Text, AfterValidator(_degrees)] | None = key(None, '"C", "F" or "K"')

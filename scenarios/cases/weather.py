@@ -12,6 +12,7 @@ from scenarios.reading.length import YEAR_HOURS
 from scenarios.reading.periods import Periods, days_of, years_of_series
 from scenarios.reading.steps import LEAP_DAY, YEAR, Ints
 from scenarios.reading.times import DAY, written
+from scenarios.spelling import listed
 
 _ODD_DAYS = 2  # by which a month or a week may differ from one calendar to another
 
@@ -60,6 +61,26 @@ class Weather:
         if len(series.year_hours) == len(self.load.year_hours) and not is_same_time:
             return aligned(series, self.load, findings)
         return aligned(series, self.as_read, findings)[self.hours]
+
+    def with_the_load(self, source: Periods, findings: Findings) -> Floats:
+        """The value in each hour of a series of the load's own weather. It repeats as a profile does."""
+        wanted = set(years_of_series(self.as_read) or ())
+        is_same_time = source.steps.has_year and wanted & set(source.years)
+        if self.hours is not None and (len(source.years) != len(self.load.year_hours) or is_same_time):
+            return Weather(self.as_read, self.as_read).with_the_load(source, findings)[self.hours]
+        if len(source.years) > (years := len(self.load.year_hours)) and not is_same_time:
+            findings.warn(
+                source.name,
+                f"it has {len(source.years)} years and the load {years}, with no date in common, so only its "
+                f"first {years} can be used; give the load for each, or pick with years under [profiles]",
+            )
+        elif is_same_time and (lacking := sorted(wanted - set(source.years))):
+            findings.warn(
+                source.name,
+                f"it lacks the load's {listed(map(str, lacking), 8)}, so other years stand in, out of step "
+                "with the load; add them, or pick the load's years with load.years",
+            )
+        return self.laid(source, findings)
 
     def laid(self, source: Periods, findings: Findings) -> Floats:
         """The value in each hour. The source's years are a loop, so fewer than the load's repeat."""

@@ -1,12 +1,13 @@
 """Criteria and prices, spread over the years."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from planner import Area, Criteria, Year
+from planner import Area, Criteria, DeepLoss, LongLoss, Year
 from reliability import Load
 from scenarios.cases.area_loads import SystemLoad
-from scenarios.cases.fields import by_year
+from scenarios.cases.fields import Section, by_year
 from scenarios.cases.fleet import base_cost
 from scenarios.cases.fleet_rows import CandidateRow
 from scenarios.cases.keys import CRITERIA, AreaCriteriaKeys, AreaKeys, CaseKeys
@@ -88,11 +89,12 @@ def _yearly_criteria(
     findings: Findings,
 ) -> list[Criteria]:
     given = {name: value for name, value in keys if value is not None and name != "capacity_share"}
-    targets = {name: _spread(value, years, f"{place}.{name}", findings) for name, value in given.items()}
+    targets = {
+        name: _targets(name, value, years, f"{place}.{name}", findings) for name, value in given.items()
+    }
     _check_criteria(keys, targets, load, rows, place, findings)
     shares = {fuel: (low, high) for fuel, (low, high) in keys.capacity_share.items()}
-    # A criterion given for chosen years starts in the first of them.
-    starts = {name: min(value) if isinstance(value, dict) else years[0] for name, value in given.items()}
+    starts = {name: _first_year(value, years) for name, value in given.items()}
     return [
         Criteria(
             capacity_share=shares, **{name: each[y] for name, each in targets.items() if year >= starts[name]}
@@ -101,9 +103,30 @@ def _yearly_criteria(
     ]
 
 
+def _first_year(criterion: Any, years: range) -> int:
+    """One that is given for chosen years starts in the first of them, and one of two parts when both do."""
+    if isinstance(criterion, Section):
+        return max(_first_year(part, years) for _, part in criterion)
+    return min(criterion) if isinstance(criterion, dict) else years[0]
+
+
+def _targets(name: str, value: Any, years: range, place: str, findings: Findings) -> list[Any]:
+    if not isinstance(value, Section):
+        return _spread(value, years, place, findings)
+    sizes, days = (_spread(own, years, f"{place}.{part}", findings) for part, own in value)
+    if name == "deep_loss":
+        return [*map(DeepLoss, sizes, days)]
+    return [*map(LongLoss, map(whole_hours, sizes), days)]
+
+
+def whole_hours(hours: float) -> int:
+    """Between two stated years, a length is rounded to the stricter side."""
+    return max(1, math.floor(hours + 1e-9))
+
+
 def _check_criteria(
     keys: AreaCriteriaKeys,
-    targets: Mapping[str, list[float]],
+    targets: Mapping[str, list[Any]],
     load: Load | None,
     rows: Sequence[Row],
     place: str,
@@ -116,7 +139,10 @@ def _check_criteria(
             )
             continue
         curve = CRITERIA[name].needs
-        if curve and not (load.days if curve == "daily_peak_curve" else load.hours):
+        if curve == "hourly":
+            if load.series_mw is None:
+                findings.problem(f"{place}.{name}", "needs chronological load; give load.hourly")
+        elif curve and not (load.days if curve == "daily_peak_curve" else load.hours):
             findings.problem(
                 f"{place}.{name}", f"cannot be checked without load.{curve}; give that, or load.hourly"
             )

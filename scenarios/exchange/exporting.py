@@ -220,13 +220,22 @@ def _carriers(fleet: Sequence[Unit]) -> dict[str, str]:
 
 def _available_shares(unit: Unit, load: Load, ledger: Ledger) -> Floats:
     """The expected share of the unit's capacity in each hour."""
-    by_month = np.array([unit.in_month(month).available_mw / unit.capacity_mw for month in range(12)])
-    shares = by_month[load.month_of_hour()]
-    if unit.can_fail or unit.derated_rate:
+    months = load.month_of_hour()[::24]
+    out, rating = unit.outage_rate_by_day, unit.rating_by_day
+    if out is None:
+        out = np.array(unit.outage_rate_by_month or [unit.forced_outage_rate] * 12)[months]
+    if rating is None:
+        rating = np.array(unit.rating_by_month or [1.0] * 12)[months]
+    shares = (rating * _left_by_outages(unit, out)).repeat(24)
+    if unit.derated_rate or ((out > 0) & (out < 1)).any():
         ledger.warn(
             "PyPSA has no outages, so these are always at their mean availability, which understates "
             "shortfalls and the use of dear units",
             unit.name,
+        )
+    if unit.outage_rate_by_day is not None or unit.rating_by_day is not None:
+        ledger.note(
+            "each day's outage rate and rating are in p_max_pu, without the temperature or curves", unit.name
         )
     if unit.maintenance:
         shares = shares * (1 - unit.maintenance.weeks / _WEEKS)
@@ -262,9 +271,13 @@ def _daily_limit(unit: Unit, load: Load, ledger: Ledger) -> dict[str, Any]:
 
 
 def _working_share(store: Unit) -> float:
-    """The share of its energy that outages leave. A monthly rating or maintenance limits only its power."""
+    """The share of its energy that outages leave. A rating or maintenance limits only its power."""
     out = float(np.mean(store.outage_rate_by_month or store.forced_outage_rate))
-    return 1 - out - store.derated_rate * (1 - store.derated_mw / store.capacity_mw)
+    return float(_left_by_outages(store, np.array(out)))
+
+
+def _left_by_outages(unit: Unit, out: Floats) -> Floats:
+    return np.maximum(1 - out - unit.derated_rate * (1 - unit.derated_mw / unit.capacity_mw), 0)
 
 
 def _yearly_mwh(unit: Unit, load: Load, ledger: Ledger) -> float:
@@ -290,6 +303,9 @@ def _add_criteria(network: Any, year: Year, ledger: Ledger) -> None:
         ledger.note("PyPSA may shed load to meet the emissions cap, which firmplan never does")
     if year.criteria.min_renewable_share:
         ledger.warn("min_renewable_share has no counterpart, so the dispatch may not keep to it")
+    every = [year.criteria, *(area.criteria for area in year.areas)]
+    if any(each.held_reserve_mw for each in every):
+        ledger.warn("held_reserve_mw has no counterpart, so no load is shed to keep it")
     if year.carbon_price_per_t:
         ledger.note("the carbon price is part of each marginal_cost")
     ledger.note(

@@ -12,6 +12,7 @@ from scenarios.reading.headers import normalise
 from scenarios.reading.layout import Layout
 from scenarios.reading.options import SeriesOptions
 from scenarios.reading.selection import column_named, columns_named, every_column
+from scenarios.reading.temperature import temperature_columns
 from scenarios.spelling import is_sibling
 
 SUM = ("sum",)
@@ -49,15 +50,21 @@ def choose_columns(layout: Layout, how: SeriesOptions, findings: Findings) -> li
         return chosen
     if len(labels) == 1:
         return layout.values
-    named = [i for i, label in labels.items() if _NAMED_LOAD.fullmatch(normalise(label))]
-    if len(named) != 1:
+    if how.is_temperature:
+        named, several = temperature_columns(labels), "a list for lows and highs"
+    else:
+        named = [i for i, label in labels.items() if _NAMED_LOAD.fullmatch(normalise(label))]
+        named, several = named * (len(named) == 1), 'a list or "sum" for several'
+    if not named:
         example = how.to_add('columns = "COLUMN"')
         unheaded = "" if any(layout.header) else ". If the comma is a decimal mark, add a header"
         raise InputError(
             f"{name}: {len(labels)} columns hold numbers ({', '.join(labels.values())}){unheaded}; choose "
-            f'one as "FILE:COLUMN", or, with a list or "sum" for several, {example}'
+            f'one as "FILE:COLUMN", or, with {several}, {example}'
         )
-    findings.note(name, f"read the column {shown(labels[named[0]])} and ignored the others")
+    if len(named) < len(labels):
+        read = " and ".join(shown(labels[i]) for i in named)
+        findings.note(name, f"read the column{'s' * (len(named) > 1)} {read} and ignored the others")
     return named
 
 

@@ -202,6 +202,8 @@ def _roles(header: list[str], kinds: list[str], start: list[list[Cell]]) -> tupl
         role = _role(name) or (
             _role(bare(header[i])) if re.search(r"\((h|hr|UTC|local)\)$", header[i]) else None
         )
+        if name == "min" and "max" in map(normalise, header):  # a day's low, and no minute
+            role = None
         cells = [text_of(cell_at(row, i)) for row in start]
         origins = [int(cells[0])] if header[i] == "" and cells[0].isdecimal() else [0, 1]  # a row index
         counts_up = any(cells == [str(origin + n) for n in range(12)] for origin in origins)

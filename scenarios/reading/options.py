@@ -31,6 +31,8 @@ class SeriesOptions:
     clip: bool = False
     has_own_rating: bool = False  # in the same unit as the values, which then need not be known
     is_load: bool = False
+    is_temperature: bool = False
+    degrees: str = ""  # C, F or K, in place of what a temperature's header says
 
     def to_add(self, line: str) -> str:
         """A mend that can be pasted."""

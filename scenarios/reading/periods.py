@@ -141,12 +141,12 @@ def _periods(layout: Layout, steps: Steps, how: SeriesOptions, findings: Finding
     name, chosen = layout.sheet.name, choose_columns(layout, how, findings)
     hours = SPAN_HOURS[steps.step]
     found = read_values(layout, chosen, replace(how, step_minutes=60 * hours), findings)
-    check_sum(
-        dict(zip(map(layout.label, chosen), found.table.T, strict=True)), how.columns != SUM, name, findings
-    )
+    if not how.is_temperature:
+        parts = dict(zip(map(layout.label, chosen), found.table.T, strict=True))
+        check_sum(parts, how.columns != SUM, name, findings)
     picked = _picked(steps, how, name)
     refuse_bad_cells(layout, found, set(np.flatnonzero(picked).tolist()), how)
-    values = found.table.sum(axis=1)
+    values = found.by_row(how)
     rows = np.flatnonzero(picked & ~np.isnan(values))
     if not len(rows):
         raise InputError(f"{name}: it holds no values there; fill it in")

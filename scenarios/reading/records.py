@@ -25,7 +25,14 @@ from scenarios.reading.totals import Line, Verdict, find_totals
 from scenarios.spelling import listed
 
 _REMARK = re.compile(r"[#*]|(?:sources?|notes?|exported|generated|prepared|printed)\b", re.IGNORECASE)
-_RATES = ("forced_outage_rate", "failure_rate_per_day", "outage_rate_by_month", "profile")
+# The columns that say how often a row fails.
+OUTAGE_RATES = (
+    "forced_outage_rate",
+    "failure_rate_per_day",
+    "outage_rate_by_month",
+    "outage_rate_by_day",
+    "outage_curve",
+)
 _AS_WRITTEN = TableOptions()
 _SAMPLE_ROWS = 500
 # What a row's units have between them, so that it is divided as they are.
@@ -162,7 +169,7 @@ def _totals(
     """A total may add up the whole file, or just the rows that are kept."""
     name, size, count, fuel = map(header.position, ("name", "capacity_mw", "count", "fuel"))
     is_fleet = count is not None or any(column.name == "count" for column in header.absent)
-    rates = [i for i in map(header.position, _RATES) if i is not None]
+    rates = [i for i in map(header.position, (*OUTAGE_RATES, "profile")) if i is not None]
 
     def number(row: list[Cell], index: int | None) -> float | None:
         with suppress(ValueError):

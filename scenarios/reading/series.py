@@ -104,10 +104,10 @@ def _of_regions(layout: Layout, how: SeriesOptions, findings: Findings) -> Serie
 def _series(layout: Layout, how: SeriesOptions, findings: Findings) -> Series:
     name, chosen = layout.sheet.name, choose_columns(layout, how, findings)
     found = read_values(layout, chosen, how, findings)
-    if not layout.hours_across:
+    if not layout.hours_across and not how.is_temperature:
         parts = dict(zip(map(layout.label, chosen), found.table.T, strict=True))
         check_sum(parts, how.columns != SUM, name, findings)
-    readings, stamps = _readings(layout, found), stamps_of(layout)
+    readings, stamps = _readings(layout, found, how), stamps_of(layout)
     if np.isnan(readings.values).all():
         raise InputError(*found.faults.values())
     if stamps is None:
@@ -156,8 +156,8 @@ def _clock(starts: Minutes, year_hours: tuple[int, ...], line: Timeline, how: Se
     return clock.shifted(line.shift)
 
 
-def _readings(layout: Layout, found: Values) -> Readings:
-    """One value for each step of time: the sum of a row, or each of its cells where the hours run across."""
+def _readings(layout: Layout, found: Values, how: SeriesOptions) -> Readings:
+    """One value for each step of time: that of a row, or each of its cells where the hours run across."""
     width = found.table.shape[1]
     across = width if layout.hours_across else 1
 
@@ -168,7 +168,7 @@ def _readings(layout: Layout, found: Values) -> Readings:
         cells = [divmod(i, width)] if layout.hours_across else [(i, column) for column in range(width)]
         return next(found.faults[cell] for cell in cells if cell in found.faults)
 
-    values = found.table.ravel() if layout.hours_across else found.table.sum(axis=1)
+    values = found.table.ravel() if layout.hours_across else found.by_row(how)
     return Readings(layout.sheet.name, values, place, blank)
 
 

@@ -14,6 +14,7 @@ from scenarios.reading.measures import SPAN_HOURS, Measure, has_unknown_unit, me
 from scenarios.reading.numbers import Numbers, all_plain
 from scenarios.reading.options import SeriesOptions
 from scenarios.reading.stamps import stamps_of
+from scenarios.reading.temperature import celsius_in, harshest, scale_of
 from scenarios.reading.timeline import usual_step
 
 _ENERGY = re.compile(r"(?i)energ|consum|verbrauch|volume")
@@ -33,6 +34,9 @@ class Values:
     faults: dict[tuple[int, int], str]
     measure: Measure
 
+    def by_row(self, how: SeriesOptions) -> NDArray[np.float64]:
+        return harshest(self.table) if how.is_temperature else self.table.sum(axis=1)
+
 
 def read_values(layout: Layout, chosen: list[int], how: SeriesOptions, findings: Findings) -> Values:
     layout.sheet.refuse_unsaved(layout.rows, {*chosen, *layout.roles.values()})
@@ -45,7 +49,10 @@ def read_values(layout: Layout, chosen: list[int], how: SeriesOptions, findings:
     units = _LOAD_UNITS if how.is_power else SHARE
     table, faults, clipped = np.zeros((len(layout.rows), len(chosen))), {}, 0
     for place, (index, column, measure) in enumerate(zip(chosen, cells, measures, strict=True)):
-        if measure.scale == 1 and all_plain(layout.sheet, column):
+        degrees = how.is_temperature and scale_of(
+            layout.header[index], how.degrees, layout.sheet.name, findings
+        )
+        if not degrees and measure.scale == 1 and all_plain(layout.sheet, column):
             table[:, place] = np.array(column, dtype=float)
             continue
         values = []
@@ -53,6 +60,9 @@ def read_values(layout: Layout, chosen: list[int], how: SeriesOptions, findings:
             units = dict.fromkeys(_LOAD_UNITS, measure.scale)
         for row, cell in enumerate(column):
             try:
+                if degrees:
+                    values.append(celsius_in(cell, degrees, numbers))
+                    continue
                 value = numbers.read(cell, measure.scale, units, 1250 if how.is_power else 0.5)
                 if not 0 <= value <= _LARGEST:
                     if value > 0 or not how.clip:

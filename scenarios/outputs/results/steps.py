@@ -49,7 +49,7 @@ def ladders(data: Document) -> list[Ladder]:
         for row in data["summary"]:
             if isinstance(row[key], int | float):
                 groups.setdefault(json.dumps([row[name] for name in others]), []).append(row)
-        is_ceiling = not key.rpartition(".")[2].startswith("min_")
+        is_ceiling = not key.rpartition(".")[2].startswith(("min_", "held_"))
         ordered = [sorted(runs, key=lambda run: run[key], reverse=is_ceiling) for runs in groups.values()]
         found += [ladder for runs in ordered if len((ladder := Ladder(key, runs)).priced) > 1]
     return found

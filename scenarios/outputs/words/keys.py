@@ -33,6 +33,8 @@ class Quantity:
 
     def bare(self, value: Any) -> str:
         """A value without its unit: one, a list, or some years with straight lines between them."""
+        if _is_limit_in_parts(value):
+            return ", ".join(_PARTS[part].amount(item) for part, item in value.items())
         if isinstance(value, Mapping):
             return ", ".join(f"{self.bare(item)} in {year}" for year, item in sorted(value.items()))
         if isinstance(value, list):
@@ -46,7 +48,8 @@ class Quantity:
         return f"{value:g}" if self.is_year else as_given(value)
 
     def amount(self, value: Any, currency: str = "") -> str:
-        unit = "" if self.unit == SHARE or isinstance(value, str | None) else self.unit_in(currency)
+        has_own = isinstance(value, str | None) or _is_limit_in_parts(value)
+        unit = "" if self.unit == SHARE or has_own else self.unit_in(currency)
         if unit and isinstance(value, Mapping | list):
             return f"{self.bare(value)} ({unit})"
         if value == 1:
@@ -54,6 +57,16 @@ class Quantity:
         return f"{self.bare(value)} {unit}".strip()
 
 
+def _is_limit_in_parts(value: Any) -> bool:
+    return isinstance(value, Mapping) and bool(value) and value.keys() <= _PARTS.keys()
+
+
+# Of a limit on deep or on long shortfalls.
+_PARTS = {
+    "mw": Quantity("depth of a deep shortfall", "MW"),
+    "hours": Quantity("length of a long shortfall", "hours"),
+    "days": Quantity("limit", "days a year"),
+}
 _QUANTITIES = {
     # The case
     "discount_rate": Quantity("discount rate", SHARE),
@@ -104,6 +117,11 @@ _QUANTITIES = {
     "round_trip_efficiency": Quantity("round-trip efficiency", SHARE),
     "rating_by_month": Quantity("monthly rating", SHARE),
     "outage_rate_by_month": Quantity("monthly outage rate", SHARE),
+    "outage_rate_by_day": Quantity("daily outage rate"),
+    "mean_out": Quantity("out, on average", SHARE),
+    "out_at_the_peak": Quantity("out at the peak", SHARE),
+    "most_out": Quantity("out at worst", SHARE),
+    "lowest_rating": Quantity("lowest rating", SHARE),
     "firm_share": Quantity("firm share", SHARE),
     "requires": Quantity("prerequisite"),
     # The run
@@ -116,6 +134,8 @@ _QUANTITIES = {
     "lolf_per_year": Quantity("shortfall events a year"),
     "loss_duration_hours": Quantity("mean length of a shortfall", "hours"),
     "cycle_time_days": Quantity("time from one shortfall to the next", "days"),
+    "deep_loss_days": Quantity("deep shortfalls", "days a year"),
+    "long_loss_days": Quantity("long shortfalls", "days a year"),
     "days_with_loss": Quantity("days with any shortfall"),
     "percentile_95": Quantity("95th percentile"),
     "error_share": Quantity("error", SHARE),
@@ -133,6 +153,7 @@ _UNIT_ENDINGS = {
     "_mw": "MW",
 }
 RISKS = ("lole_days", "lole_hours", "eens_share")
+LOSSES = {"deep_loss": "deep_loss_days", "long_loss": "long_loss_days"}  # each criterion, and its figure
 
 
 def quantity(key: str) -> Quantity:
@@ -148,6 +169,13 @@ def quantity_at(path: Sequence[str]) -> Quantity:
     if path[0] in TABLE_NOUNS and len(path) > 2:
         owned = quantity_at(path[2:])
         return Quantity(f"{owned.noun} of {'every row' if path[1] == '*' else path[1]}", owned.unit)
+    if path[0] == "criteria" and path[1:] and path[1] in LOSSES:
+        whole = Quantity(CRITERIA[path[1]].name, CRITERIA[path[1]].unit)
+        return _PARTS[path[2]] if path[2:] and path[2] in ("mw", "hours") else whole
+    if path[0] == "curves" and len(path) > 2:
+        return Quantity(f"curve {path[1]} at {'.'.join(path[2:]).removesuffix('.0')} °C", SHARE)
+    if path[0] == "weather" and len(path) > 1:
+        return Quantity("temperature" + f"'s {path[-1].replace('_', ' ')}" * (path[-1] != "temperature"))
     if path[0] in ("economics", "criteria") and len(path) > 2:  # by fuel or name
         owned = quantity(path[1])
         return Quantity(f"{owned.noun} of {'.'.join(path[2:])}", owned.unit)
