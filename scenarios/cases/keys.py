@@ -232,7 +232,7 @@ class AreaCriteriaKeys(Section):
     )
     held_reserve_mw: Yearly[Amount] | None = criterion(
         "a reserve that load is shed to keep; every index counts it as load, but it burns no fuel",
-        Wording("held reserve", "MW", "a reserve of {} MW, kept by shedding load"),
+        Wording("held reserve", "MW", "a reserve of {} MW"),
     )
     min_reserve_margin: Yearly[Rate] | None = criterion(
         "the least installed / forecast peak - 1",

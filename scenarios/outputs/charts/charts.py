@@ -8,6 +8,7 @@ from scenarios.outputs.charts.plans import plan_charts
 from scenarios.outputs.charts.reservoirs import reservoir_charts
 from scenarios.outputs.charts.studies import study_charts
 from scenarios.outputs.charts.timing import timing_charts
+from scenarios.outputs.charts.weather import weather_charts
 from scenarios.outputs.results.document import Document
 from scenarios.outputs.results.plan import Plan
 
@@ -20,5 +21,7 @@ def charts_of(data: Document) -> list[Chart | Grid]:
     if data["kind"] == "diff":
         return list(difference_charts(data))
     plan = Plan(data)
-    makers = (fleet_charts, plan_charts, timing_charts, reservoir_charts) if plan.years else ()
+    makers = (
+        (fleet_charts, plan_charts, weather_charts, timing_charts, reservoir_charts) if plan.years else ()
+    )
     return [chart for make in makers for chart in make(plan)]

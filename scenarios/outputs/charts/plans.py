@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from scenarios.outputs.charts.chart import Chart, Series, bars, scaled
-from scenarios.outputs.charts.colours import AMBER, BLUE, GREEN, INK, ORANGE, RED, series_colour
+from scenarios.outputs.charts.colours import AMBER, BLUE, GREEN, GREY, INK, ORANGE, RED, series_colour
 from scenarios.outputs.content.plans.years import COST_NAMES, cost_lines
 from scenarios.outputs.results.plan import Plan, risk_of, ties_in_service
 from scenarios.outputs.results.rows import COST_LINES
 from scenarios.outputs.words.criteria import plan_name
 from scenarios.outputs.words.formats import capitalised, money_unit
-from scenarios.outputs.words.keys import quantity
+from scenarios.outputs.words.keys import criterion_of, quantity
 
 # Unlike those of the fuels.
 _COST_COLOURS = dict(zip(COST_LINES, ("#1f3347", "#5b7c99", "#b8c9d9", RED, AMBER), strict=True))
@@ -18,7 +18,7 @@ _MOST_TIES = 8
 
 
 def plan_charts(plan: Plan) -> Iterator[Chart]:
-    for number, index in enumerate(plan.risk_indices):
+    for number, index in enumerate([*plan.risk_indices, *plan.loss_indices()]):
         leads = not number and not plan.moves("build", "retire")
         yield replace(_risk(plan, index), section="brief" if leads else "risk")
     yield _margins(plan)
@@ -68,13 +68,19 @@ def _risk(plan: Plan, index: str) -> Chart:
         *_limit(plan, index, scale=scale),
         *_rules(plan, index, scale),
     ]
+    if flat := [row for row in plan.table("flat_rates") if row.get(f"flat_{index}") is not None]:
+        x, y = [row["year"] for row in flat], [row[f"flat_{index}"] for row in flat]
+        series.append(Series("As it would seem with flat rates", x, y, GREY, dash="dot"))
     for table, name in (("monte_carlo", "Monte Carlo"), ("simulated_risk", "Simulated")):
-        if checks := [row for row in plan.table(table) if row["index"] == index and not row.get("area")]:
+        own = [row for row in plan.table(table) if row["index"] in (index, criterion_of(index))]
+        if checks := [row for row in own if not row.get("area")]:
             x, y = [row["year"] for row in checks], [row["simulated"] * scale for row in checks]
             errors = [2 * row["standard_error"] * scale for row in checks]
             series.append(Series(f"{name}, ± 2 standard errors", x, y, GREEN, "points", errors=errors))
     title = capitalised(risk.noun) + " of the system" * plan.has_areas
-    title += ", against its limit" * bool(plan.limits(index))
+    title += f", against {'their' if index in plan.loss_indices() else 'its'} limit" * bool(
+        plan.limits(index)
+    )
     unit = "% of demand" if index == "eens_share" else risk.unit
     return Chart(index, "risk", title, f"{unit}, on a log scale", series, y_scale="log")
 

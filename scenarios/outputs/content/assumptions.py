@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from scenarios.cases.curves import BUILT_IN, SOURCE
 from scenarios.outputs.content.parts import Section
 from scenarios.outputs.content.views import Column, View, columns_for
 from scenarios.outputs.results.document import Document
@@ -72,6 +73,7 @@ def _of_case(inputs: Document) -> Iterator[str]:
     yield _shape(inputs)
     yield _uncertainty(inputs["load"])
     yield from _fleet(inputs)
+    yield from _outages(inputs)
     currency, stated = inputs["currency"], inputs["economics"].get("value_of_lost_load")
     if stated:
         value = quantity("value_of_lost_load").amount(stated, currency)
@@ -124,7 +126,37 @@ def _fleet(inputs: Document) -> Iterator[str]:
             f"Water flows into {joined(dams)}, and may be spilt. The weather years run in order, and each "
             "reservoir ends them as it began."
         )
-    yield "Units fail at random and independently of each other, at their forced outage rates."
+
+
+def _outages(inputs: Document) -> Iterator[str]:
+    rows = [row for table in ("units", "candidates", "ties") for row in inputs.get(table, [])]
+
+    def having(*keys: str) -> list[str]:
+        return [row["name"] for row in rows if any(map(row.get, keys))]
+
+    curved, by_day = having("outage_curve", "rating_curve"), having("outage_rate_by_day")
+    if not having("outage_curve", "outage_rate_by_day"):
+        yield (
+            "Units fail at random, independently of each other and of the weather. Real plant fails more in "
+            "the heat and the cold, when load is highest, so the risk may be understated. To allow for that, "
+            "give weather.temperature, and each unit an outage_curve."
+        )
+    else:
+        yield "Given the day, units fail at random and independently of each other."
+    if curved:
+        places = [inputs, *inputs.get("areas", [])]
+        files = dict.fromkeys(
+            filter(None, ((each.get("weather") or each).get("temperature") for each in places))
+        )
+        yield (
+            f"The outage rates or ratings of {joined(curved)} follow each day's temperature, from "
+            f"{joined(files, 4)}."
+        )
+    named = dict.fromkeys(row.get("outage_curve") for row in rows)
+    if built_in := [name for name in BUILT_IN if name in named and name not in inputs["curves"]]:
+        yield f"The curves for {joined(built_in)} were {SOURCE}. Plant elsewhere may differ."
+    if by_day:
+        yield f"The outage rates of {joined(by_day)} are given day by day."
 
 
 def _limits(inputs: Document) -> Iterator[str]:
@@ -157,7 +189,8 @@ def _as_read(data: Document) -> list[View]:
 
 
 def _flattened(row: Document) -> Document:
-    cells = {key: value for key, value in row.items() if key != "criteria"} | row.get("criteria", {})
+    cells = {key: value for key, value in row.items() if key not in ("criteria", "weather")}
+    cells |= row.get("criteria", {}) | {"temperature": row.get("weather", row).get("temperature")}
     return {
         key: quantity(key).bare(value) if value and isinstance(value, list | dict) else value
         for key, value in cells.items()

@@ -11,6 +11,7 @@ from scenarios.outputs.content.plans.reasons import why_this_plan
 from scenarios.outputs.content.plans.reservoirs import reservoir_levels
 from scenarios.outputs.content.plans.rules import beside_the_rules
 from scenarios.outputs.content.plans.timing import when_risk_falls
+from scenarios.outputs.content.plans.weather import weather
 from scenarios.outputs.content.plans.years import building, costs, reliability
 from scenarios.outputs.content.studies.runs import Study
 from scenarios.outputs.content.studies.study import brief_and_sections
@@ -41,6 +42,6 @@ def paper_of(data: Document) -> Paper:
     if not plan.years:  # the case is impossible
         sections = [beside_the_rules(plan)]
         return Paper(kind, name, Brief(plan.result["failure"]["message"]), sections, plan.result["notes"])
-    makers = (why_this_plan, building, reliability, areas.section, when_risk_falls, reservoir_levels)
+    makers = (why_this_plan, building, reliability, weather, areas.section, when_risk_falls, reservoir_levels)
     sections = [make(plan) for make in (*makers, costs, beside_the_rules, further_tables)]
     return Paper(kind, name, plan_brief(plan), sections, plan.result["notes"], assumptions.of_plan(plan))

@@ -9,6 +9,7 @@ from scenarios.outputs.results.document import Document
 from scenarios.outputs.results.plan import Move, Plan, grouped, total_capital, total_mw
 from scenarios.outputs.results.rows import present_costs
 from scenarios.outputs.words.formats import years_text
+from scenarios.outputs.words.keys import LOSSES
 
 SIDES = ("before", "after")
 _YEARLY = ("peak_mw", "installed_mw", "firm_margin", "lole_days", "lole_hours", "eens_mwh", "emissions_t")
@@ -136,7 +137,7 @@ def _years(before: Plan, after: Plan) -> Iterator[Document]:
     old, new = ({year["year"]: year for year in plan.years} for plan in (before, after))
     for year in sorted(old | new):
         row: Document = {"year": year}
-        for key in (*_YEARLY, "meets_criteria"):
+        for key in (*_YEARLY, "meets_criteria", *LOSSES.values()):
             row |= _paired(key, old.get(year, {}).get(key), new.get(year, {}).get(key))
         yield row
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from scenarios.cases.fields import by_year
 from scenarios.outputs.results.document import SEARCHES, Document, main_result
-from scenarios.outputs.words.keys import RISKS
+from scenarios.outputs.words.keys import LOSSES, RISKS, criterion_of
 
 Action = Literal["build", "retire", "commit", "close"]
 KW_PER_MW = 1000
@@ -88,9 +88,27 @@ class Plan:
         return self.result["tables"].get(name, [])
 
     def limits(self, key: str, area: str = "") -> dict[int, float]:
-        """A criterion's limit, in the years that have one."""
+        """The limit of a criterion, or that on a figure, in the years that have one."""
+        key = criterion_of(key)
         places = {year["year"]: year["areas"][area] if area else year for year in self.years}
         return {year: place["limits"][key] for year, place in places.items() if key in place["limits"]}
+
+    def criteria(self, area: str = "") -> Document:
+        """Those of the system or of an area, as the case states them."""
+        keys = next(row for row in self.inputs["areas"] if row["name"] == area) if area else self.inputs
+        return keys.get("criteria", {})
+
+    def yearly(self, value: Any) -> dict[int, float]:
+        """A key that may change by year, in each year."""
+        if isinstance(value, dict):  # JSON has made text of the years
+            value = {int(year): each for year, each in value.items()}
+        return dict(zip(self.horizon, by_year(value, self.horizon), strict=True))
+
+    def loss_indices(self, *areas: str) -> list[str]:
+        """The days with a deep or a long shortfall, where one of these areas, or the system, limits them."""
+        return [
+            index for key, index in LOSSES.items() if any(self.limits(key, area) for area in areas or [""])
+        ]
 
     @cached_property
     def risk_indices(self) -> list[str]:
@@ -161,9 +179,7 @@ class Plan:
     def _capital_factors(self, row: Document) -> list[float]:
         factors = self.inputs["economics"]["capital_cost_factor"]
         factor = factors.get(row["name"], factors.get(row.get("fuel"), 1.0))
-        if isinstance(factor, dict):  # JSON has made text of the years
-            factor = {int(year): value for year, value in factor.items()}
-        return by_year(factor, self.horizon)
+        return list(self.yearly(factor).values())
 
     def _move(
         self, action: Action, row: Document, year: int, units: int, factor: float | None = None

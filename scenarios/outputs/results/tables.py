@@ -11,6 +11,7 @@ from scenarios.outputs.results.reservoirs import Reservoirs
 from scenarios.outputs.results.rows import Row, comparison, flat
 from scenarios.outputs.results.steps import ladders
 from scenarios.outputs.results.stress import contenders
+from scenarios.outputs.words.keys import LOSSES
 
 _NESTED = (
     "limits",
@@ -22,13 +23,16 @@ _NESTED = (
     "standard_errors",
 )
 _ERRORS = [f"{index}_standard_error" for index in ("lole_days", "lole_hours", "eens_mwh")]
-_YEARLY = [field.name for field in fields(YearResult) if field.name not in _NESTED] + _ERRORS
-_AREAS = [
-    "year",
-    "area",
-    *(field.name for field in fields(AreaResult) if field.name not in _NESTED),
-    *_ERRORS,
-]
+# These came later, and go last so that older columns keep their places.
+_OF_LOSSES = [*LOSSES.values(), "held_reserve_mw", *(f"{index}_standard_error" for index in LOSSES.values())]
+
+
+def _columns(record: type[YearResult | AreaResult]) -> list[str]:
+    own = [field.name for field in fields(record) if field.name not in (*_NESTED, *_OF_LOSSES)]
+    return [*own, *_ERRORS, *_OF_LOSSES]
+
+
+_YEARLY, _AREAS = _columns(YearResult), ["year", "area", *_columns(AreaResult)]
 _TIES = ["year", "tie", *(field.name for field in fields(TieResult))]
 Results = Callable[[], Iterable[tuple[Row, Document]]]  # each with the cells that tell it apart
 RowMaker = Callable[[Document], Iterator[Row]]
@@ -146,6 +150,7 @@ def _timing(result: Document) -> dict[str, list[Row]]:
             for month, hours in enumerate(timing["lole_hours"], start=1)
             for hour, risk in enumerate(hours)
         ],
+        "risk_by_temperature": [year | band for band in timing.get("by_temperature", [])],
         "riskiest_week": [
             year
             | {"day": week["first_day"] + n // 24 + 1, "hour": n % 24}

@@ -2,10 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from scenarios.cases.keys import CRITERIA
-from scenarios.outputs.words.formats import as_given, capitalised
+from scenarios.outputs.words.formats import as_given, capitalised, span
 from scenarios.outputs.words.keys import quantity
 
 _OF_AREA = re.compile(rf"areas\.(.+?)\.({'|'.join(CRITERIA)}|capacity_share\..+)", re.DOTALL)
@@ -24,9 +24,14 @@ def criterion_labels(keys: Iterable[str]) -> str:
     return "; ".join(criterion_name(key).removeprefix("the ") for key in keys)
 
 
-def demand(key: str, limits: Mapping[int, float], first_year: int, currency: str) -> str:
-    """What a criterion asks, from its limit in each year that has one."""
+def demand(
+    key: str, limits: Mapping[int, float], first_year: int, currency: str, sizes: Sequence[float] = ()
+) -> str:
+    """What a criterion asks, from its limit, and any size of shortfall, in each year that has one."""
     years, values, words = list(limits), list(limits.values()), CRITERIA[key].demand
+    if sizes:
+        ends = [as_given(float(f"{size:.6g}")) for size in (min(sizes), max(sizes))]
+        words = re.sub(r"\{\w+\}", span(ends), words).replace("of 1 hours", "of 1 hour")
 
     def shown(value: float) -> str:
         is_round = math.isclose(value, float(f"{value:.6g}"), rel_tol=1e-12)  # or else it is interpolated

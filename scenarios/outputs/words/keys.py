@@ -156,6 +156,11 @@ RISKS = ("lole_days", "lole_hours", "eens_share")
 LOSSES = {"deep_loss": "deep_loss_days", "long_loss": "long_loss_days"}  # each criterion, and its figure
 
 
+def criterion_of(index: str) -> str:
+    """The key of the criterion that limits a figure."""
+    return next((key for key, own in LOSSES.items() if own == index), index)
+
+
 def quantity(key: str) -> Quantity:
     if key in _QUANTITIES:
         return _QUANTITIES[key]

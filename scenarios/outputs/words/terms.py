@@ -77,6 +77,11 @@ TERMS = (
         "capacity credit of|ELCC",
         "The extra load that one more unit lets the system carry at the same risk. Also called ELCC.",
     ),
+    Term(
+        "Flat rates",
+        "flat rates",
+        "Each unit at its mean outage rate and rating on every day, as if the weather did not bear on it.",
+    ),
     Term("Net load", "net load", "The load less the output of wind, solar and other must-take plant."),
     Term("Curtailed", "curtail", "Wind, solar or other must-take energy that could not be used."),
     Term("Tie", r"\bties?\b", "A line or a corridor between two areas, with a limit on what it carries."),

@@ -19,10 +19,11 @@ from scenarios.outputs.results.difference import SIDES
 from scenarios.outputs.results.document import Document
 from scenarios.outputs.results.rows import Row
 from scenarios.outputs.words.formats import (
+    capitalised,
     counted,
     years_text,
 )
-from scenarios.outputs.words.keys import quantity
+from scenarios.outputs.words.keys import LOSSES, quantity
 
 _MOST_SENTENCES = 12
 
@@ -110,9 +111,11 @@ def _years(data: Document) -> View:
     if any(row["peak_mw_before"] != row["peak_mw_after"] for row in shared):
         peaks = fitting(row[f"peak_mw_{side}"] for row in data["years"] for side in SIDES)
         columns += [Column(f"peak_mw_{side}", f"Peak {side} (MW)", peaks) for side in SIDES]
-    if index:
-        risk = quantity(index)
-        columns += [Column(f"{index}_{side}", f"{risk.noun} {side} ({risk.unit})", RISK) for side in SIDES]
+    for key in filter(None, (index, *LOSSES.values())):
+        risk = quantity(key)
+        columns += [
+            Column(f"{key}_{side}", capitalised(f"{risk.noun} {side} ({risk.unit})"), RISK) for side in SIDES
+        ]
     columns += [Column(f"verdict_{side}", f"Criteria {side}", VERDICT) for side in SIDES]
     return View("Changes by year", "Year by year", rows, columns, folded=True)
 

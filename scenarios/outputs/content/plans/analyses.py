@@ -57,4 +57,7 @@ def _credits(plan: Plan) -> View:
     ]
     title = "Capacity credit (ELCC) of one more unit, as a share of its size"
     footnote = "capacity_credit.csv has every year." * (len(shown) < len(years))
-    return View("Capacity credits", title, list(rows.values()), columns, footnote, folded=True)
+    is_told = any(row.get("flat_credit_share") is not None for row in table)  # with the weather
+    return View(
+        "Capacity credits", title, list(rows.values()), columns, footnote, folded=True, detail=is_told
+    )

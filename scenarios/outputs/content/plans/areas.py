@@ -78,7 +78,9 @@ def _area_row(year: Document, name: str) -> Row:
 
 def _risks(plan: Plan) -> list[Column]:
     shares = ["eens_share"] if "eens_share" in plan.risk_indices else []
-    return risk_columns(["lole_days", "lole_hours", "eens_mwh", *shares])
+    return risk_columns(
+        ["lole_days", "lole_hours", "eens_mwh", *shares, *plan.loss_indices(*plan.years[0]["areas"])]
+    )
 
 
 def _worst_risks(plan: Plan) -> View:

@@ -2,26 +2,58 @@
 
 from collections.abc import Iterator
 
+from scenarios.cases.years import whole_hours
 from scenarios.outputs.content.parts import Fact
 from scenarios.outputs.results.plan import Plan, risk_of
 from scenarios.outputs.words.criteria import criterion_name, demand, share_demand
 from scenarios.outputs.words.formats import beside_limit, capitalised, joined, significant, years_text
-from scenarios.outputs.words.keys import RISKS
+from scenarios.outputs.words.keys import LOSSES, RISKS, quantity
 
 _MOST_FAILURES = 3
+_HELD = "held_reserve_mw"
+_ON_RISK = (*RISKS, *LOSSES)
 _UNITS = {"lole_days": "days a year", "lole_hours": "hours a year"}
 
 
 def demands(plan: Plan, area: str = "") -> list[str]:
     """Each criterion in words, those on risk first."""
     places = [year["areas"][area] if area else year for year in plan.years]
-    keys = sorted(
-        dict.fromkeys(key for place in places for key in place["limits"]), key=lambda k: k not in RISKS
-    )
-    found = [demand(key, plan.limits(key, area), plan.horizon[0], plan.currency) for key in keys]
-    stated = next(row for row in plan.inputs["areas"] if row["name"] == area) if area else plan.inputs
-    shares = stated.get("criteria", {}).get("capacity_share", {})
+    limited = dict.fromkeys(key for place in places for key in place["limits"] if key != _HELD)
+    found = [
+        demand(key, plan.limits(key, area), plan.horizon[0], plan.currency, _sizes(plan, key, area))
+        for key in sorted(limited, key=lambda key: key not in _ON_RISK)
+    ]
+    shares = plan.criteria(area).get("capacity_share", {})
     return found + [share_demand(fuel, *ends) for fuel, ends in shares.items()]
+
+
+def _sizes(plan: Plan, key: str, area: str) -> list[float]:
+    """How deep or how long a shortfall must be to count, in each year that limits them."""
+    if key not in LOSSES:
+        return []
+    sizes = plan.yearly(plan.criteria(area)[key]["mw" if key == "deep_loss" else "hours"])
+    return [
+        sizes[year] if key == "deep_loss" else whole_hours(sizes[year]) for year in plan.limits(key, area)
+    ]
+
+
+def held_reserves(plan: Plan) -> Iterator[str]:
+    held = []
+    for area in ("", *plan.years[0]["areas"]):
+        stated = plan.criteria(area).get(_HELD) or 0
+        first = min(map(int, stated)) if isinstance(stated, dict) else plan.horizon[0]
+        mw = {year: each for year, each in plan.yearly(stated).items() if year >= first}
+        if any(mw.values()):
+            held.append(f"in {area} " * bool(area) + demand(_HELD, mw, plan.horizon[0], plan.currency))
+    if held:
+        yield f"Load is shed to keep {joined(held, 4)}. Every index counts that as load."
+
+
+def _worst_losses(plan: Plan) -> Iterator[str]:
+    for index in plan.loss_indices():
+        year = plan.worst_year(index)
+        days = beside_limit(year[index] or 0.0, plan.limits(index)[year["year"]])
+        yield f"{quantity(index).noun} come on {days} days a year in {year['year']}"
 
 
 def demands_of_areas(plan: Plan) -> dict[str, list[str]]:
@@ -63,20 +95,22 @@ def worst_risk(plan: Plan) -> str:
         figure = f"{'system ' * plan.has_areas}LOLE is {beside_limit(risk, limit)}{sampled} {_UNITS[index]}"
     which = "tightest" if len(set(limits.values())) > 1 else "worst"
     planned = " as planned, before calibration" * plan.result.get("calibrated", False)
-    return f"In the {which} year, {year['year']}, {figure}{planned}."
+    text = f"In the {which} year, {year['year']}, {figure}{planned}."
+    losses = list(_worst_losses(plan))
+    return text + f" At worst, {joined(losses)}." * bool(losses)
 
 
 def fact(plan: Plan) -> Fact:
     label, own, of_areas = "Standard", demands(plan), demands_of_areas(plan)
     if not own and not of_areas:
-        return Fact(label, "None is set", worst_risk(plan))
-    on_risk = sum(bool(plan.limits(index)) for index in RISKS)
+        return Fact(label, "None is set", " ".join([worst_risk(plan), *held_reserves(plan)]))
+    on_risk = sum(bool(plan.limits(key)) for key in _ON_RISK)
     sentences = [f"{capitalised(joined(own[:on_risk]))}."] if on_risk else []
     if len(set(map(tuple, of_areas.values()))) == 1:
         sentences.append(f"In {joined(of_areas, 3)}: {joined(next(iter(of_areas.values())))}.")
     elif of_areas:
         sentences.append(f"{joined(of_areas, 3)} have limits of their own.")
-    sentences.append(worst_risk(plan))
+    sentences += [*held_reserves(plan), worst_risk(plan)]
     if others := own[on_risk:]:
         sentences.append(f"{'Also' if on_risk else 'It asks for'} {joined(others, 4)}.")
     if failing := failing_years(plan):

@@ -3,6 +3,7 @@
 from scenarios.outputs.content.parts import Section
 from scenarios.outputs.content.plans import standard
 from scenarios.outputs.content.plans.programme import by_type, in_groups
+from scenarios.outputs.content.plans.weather import worst_events
 from scenarios.outputs.content.views import (
     GIGA,
     NUMBER,
@@ -115,13 +116,20 @@ def reliability(plan: Plan) -> Section:
     if plan.years[0]["lole_days"] is None or "eens_share" in plan.risk_indices:
         indices += ["lolp", "eens_share"]
     installed = Column("installed_mw", "Installed (MW)", fitting(row["installed_mw"] for row in plan.years))
-    columns = [THE_YEAR, installed, *risk_columns([*indices, "lolf_per_year"]), CRITERIA]
+    columns = [
+        THE_YEAR,
+        installed,
+        *risk_columns([*indices, *plan.loss_indices(), "lolf_per_year"]),
+        CRITERIA,
+    ]
     table = View(
         "Risk by year", "Risk of shortfalls, year by year", rows, columns, sampled_note(rows), folded=True
     )
     own = standard.demands(plan)
     sentences = [f"The standard, in every year: {joined(own, len(own))}."] if own else []
-    return Section("risk", "Reliability", sentences, [table])
+    return Section(
+        "risk", "Reliability", [*sentences, *standard.held_reserves(plan)], [table, worst_events(plan)]
+    )
 
 
 def _verdict_in_full(year: Document) -> str:
