@@ -60,6 +60,8 @@ class Periods:
     def years(self) -> list[int]:
         """A year that does not start in January is called after the one that most of it lies in."""
         years = np.unique((self.steps.starts - self.turn) // YEAR).tolist()
+        if self.hourly and len(years) == len(self.hourly.year_hours):  # however short they are
+            return years
         is_stub = self.is_whole and self.end - (YEAR * years[-1] + self.turn) <= MOST_DAYS["week"]
         return years[:-1] if is_stub else years
 

@@ -129,7 +129,8 @@ def _series(layout: Layout, how: SeriesOptions, findings: Findings) -> Series:
         )
         values = values * (60 / line.step)
     values, starts = _hourly(values, starts, line.step, name, findings)
-    year_hours = weather_years(len(values), name, stamps_of(layout) is not None, how, findings)
+    is_timed = layout.hours_across or stamps_of(layout) is not None
+    year_hours = weather_years(len(values), name, is_timed, how, findings)
     header = layout.header[chosen[0]] if len(chosen) == 1 else ""
     clock = _clock(starts, year_hours, line, how)
     if line.stamps.from_utc and line.utc_offset:
