@@ -30,7 +30,7 @@ NOT_GENERATED = {  # by reason: the tables, and their keys
     "a season's label": (["load.seasons.", "areas.seasons."], "name"),
     "how a file is written": (["files."], "encoding decimal"),
     "which file holds a series, and in what unit": (["profiles."], "file rating"),
-    "how to read a series": (["load.", "areas.", "profiles."], OF_A_SERIES),
+    "how to read a series": (["load.", "areas.", "profiles.", "weather.", "areas.weather."], OF_A_SERIES),
     "how to read a table": (["units.", "candidates.", "areas.", "ties.", "load.levels."], OF_A_TABLE),
     "tables that hold only keys for reading": ([""], "files profiles"),
 }
@@ -136,6 +136,29 @@ def test_listed_states_of_two_areas():
     assert found["production_cost"] == pytest.approx(24 * (0.9 * 65 * 10 + 0.8 * (0.9 * 5 + 0.1 * 20) * 30))
 
 
+def test_listed_states_by_day():
+    """The unit is out with chance 0.3 on the cold day. On the hot one that is 0.1, and it has only 50 MW.
+
+    With the reserve the load is 45 MW, and 65 MW for four hours a day.
+    """
+    system = system_of(
+        load={"hourly": np.array([([40] * 20 + [60] * 4) * 2])},
+        weather={"temperature": by_day([-10, 40])},
+        curves={"out": {"-10": 0.3, "0": 0.1}, "air": {"20": 1, "40": 0.5}},
+        units=[unit("a", 100, outage_curve="out", rating_curve="air") | {"forced_outage_rate": 0.2}],
+        criteria={
+            "held_reserve_mw": 5,
+            "deep_loss": {"mw": 15, "days": 1},
+            "long_loss": {"hours": 4, "days": 1},
+        },
+    )
+    found = states.listed(system, states.merit_order(system))
+    assert [found[f"{key}_days"] for key in ("lole", "deep_loss", "long_loss")] == pytest.approx(
+        [1.3, 0.4, 1.3]
+    )
+    assert found["eens_mwh"] == pytest.approx(0.4 * (20 * 45 + 4 * 65) + 0.9 * 4 * 15)
+
+
 # The checks, against a product that is wrong
 
 
@@ -152,6 +175,7 @@ def spoiled(result, by):
 @pytest.fixture(scope="module")
 def sound_trials():
     quick = ["stored_energy", "uncertainty", "growth", "max_emissions_t", "min_renewable_share", "history"]
+    quick += ["weather", "daily_outage_rates", "held_reserve", "deep_losses", "long_losses"]
     tied = seeds_of(3, 0, ["from", "lole_hours", "candidates"], [*quick, "outages", "reverse_mw"])
     alone = seeds_of(2, 0, ["hourly", "thermal_candidate"], [*quick, "areas", "wind_and_sun"])
     return [Trial(seed, generate(seed)) for seed in alone + tied]

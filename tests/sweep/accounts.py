@@ -7,7 +7,7 @@ import numpy as np
 from tests.sweep import plans
 from tests.sweep import tolerances as tol
 from tests.sweep.draft import is_thermal
-from tests.sweep.system import criteria_in
+from tests.sweep.system import LOSSES, criteria_in
 from tests.sweep.trial import above, check, cost_scale, differs, only_if, running_cost, sampling_error
 
 
@@ -32,20 +32,26 @@ def money_adds_up(trial):
     yield from differs("total_cost", trial.result["total_cost"], total, tol.ROUNDING * abs(total))
 
 
+def balanced(served_mwh, figures, system):
+    """With its EENS. Part of that may be held reserve, which is no demand."""
+    most = served_mwh + figures["eens_mwh"]
+    return np.clip(figures["demand_mwh"], served_mwh, most) if system.holds_reserve else most
+
+
 @check()
 def energy_balances(trial):
     for year, system in trial.years:
         demand, where = year["demand_mwh"], f"in {system.year}"
         if system.is_known:
             yield from differs("demand", demand, system.demand_mwh, tol.BALANCE * demand, where)
-        supplied = sum(year["energy_mwh"].values()) + year["eens_mwh"]
+        supplied = balanced(sum(year["energy_mwh"].values()), year, system)
         yield from differs("energies and EENS", supplied, demand, tol.BALANCE * demand, where)
         for a, name in enumerate(system.areas if len(system.areas) > 1 else []):
             area, made = (
                 year["areas"][name],
                 sum(year["energy_mwh"][row.name] for row in system.rows if row.area == a),
             )
-            supplied = made + area["net_import_mwh"] + area["eens_mwh"]
+            supplied = balanced(made + area["net_import_mwh"], area, system)
             yield from differs(
                 "an area's energies", supplied, area["demand_mwh"], tol.BALANCE * demand, f"in {name} {where}"
             )
@@ -136,7 +142,10 @@ def excesses(figures, limits, rows):
                 yield key, max(low - share, share - high)
         elif key.startswith("min_"):
             yield key, limit - value[key.removeprefix("min_")]
-        elif key not in plans.BUDGETS:
+        elif key in LOSSES:
+            days = figures[f"{key}_days"] + 2 * sampling_error(figures, f"{key}_days")
+            yield key, (days - limit["days"]) / max(limit["days"], tol.ROUNDING)
+        elif key not in (*plans.BUDGETS, "held_reserve_mw"):
             yield key, (value[key.removeprefix("max_")] - limit) / max(abs(limit), tol.ROUNDING)
 
 

@@ -17,6 +17,17 @@ def rows_of(case, tables=("units", "candidates", "ties")):
     return [row for table in tables for row in case.get(table, [])]
 
 
+def series_of(case):
+    places = [case, *case.get("areas", [])]
+    tables = [
+        case.get("load", {}),
+        *places[1:],
+        *(each.get("weather", {}) for each in places),
+        *rows_of(case),
+    ]
+    return [value for table in tables for value in table.values() if isinstance(value, np.ndarray)]
+
+
 def keys_of(value, path=""):
     """The path of each key that is set to something, such as "units.count"."""
     for item in value if isinstance(value, list) else []:

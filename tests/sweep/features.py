@@ -4,7 +4,16 @@ import pickle
 
 import numpy as np
 
-from tests.sweep.draft import Draft, as_station, can_be_a_station, is_thermal, is_tie, keys_of, stores_energy
+from tests.sweep.draft import (
+    Draft,
+    as_station,
+    can_be_a_station,
+    is_thermal,
+    is_tie,
+    keys_of,
+    series_of,
+    stores_energy,
+)
 
 FEATURES = []
 COSTS = (15, 30, 30, 55, 90, 140)
@@ -306,6 +315,43 @@ def monthly_outage_rates(d):
         row["outage_rate_by_month"] = [d.one_of(0.02, 0.1, 0.3) for _ in range(12)]
 
 
+def years_drawn(d):
+    """The weather years of the case as it stands: a steady inflow adds none."""
+    return max(map(len, series_of(d.case)))
+
+
+@feature(0.3, "hourly")
+def weather(d):
+    def degrees():
+        """In whole steps, so that rated sizes stay on a grid, and a day's low and high often draw."""
+        years = d.one_of(1, years_drawn(d), years_drawn(d))
+        step = 1 if d.has_weeks else 5  # those may have so many kinds of day that they are grouped
+        return step * ((d.blocks(24, -15, 35, years) + d.blocks(6, -8, 8, years)) / step).round()
+
+    owners = [area for area in d.case["areas"] if len(area) > 1 and d.chance(0.5)]
+    for area in owners:
+        area |= d.one_of({"temperature": degrees()}, {"weather": {"temperature": degrees()}})
+    if len(owners) < len(d.areas) or d.chance(0.3):
+        d.case["weather"] = {"temperature": degrees()}
+    d.case["curves"] = {
+        "exposed": {"-12": 0.45, "3": 0.04, "22.5": 0.02, "38": 0.2},
+        "hot": {"20": 1, "40": 0.6},
+        "dense air": {"-10": 1.2, "0": 1, "20": 1, "40": 0.6},
+    }
+    for row in d.rows(lambda row: d.can_fail and "outage_rate_by_month" not in row and d.chance(0.6)):
+        row["outage_curve"] = d.one_of("exposed", "exposed", "combined_cycle")
+        if not row.get("forced_outage_rate") or d.chance(0.4):
+            row.pop("forced_outage_rate", None)
+    for row in d.some() if not d.can_fail or d.chance(0.5) else []:
+        row["rating_curve"] = d.one_of("hot", "dense air") if is_thermal(row) else "hot"
+
+
+@feature(0.12, "hourly", "can_fail")
+def daily_outage_rates(d):
+    for row in d.some(lambda row: not row.keys() & {"outage_rate_by_month", "outage_curve"}):
+        row["outage_rate_by_day"] = d.blocks(24, -0.05, 0.4, d.one_of(1, years_drawn(d))).clip(0).round(2)
+
+
 @feature(1, "has_weeks")
 def maintenance(d):
     automatic = d.chance(0.4)
@@ -473,6 +519,32 @@ def margin_criteria(d):
 def criteria_of_an_area(d):
     if len(d.areas) > 1:
         d.choice(loads(d))["criteria"] = d.one_of(risk_limits, risk_limits, margins)(d)
+
+
+def a_place(d):
+    """The criteria of the system, or of an area."""
+    place = d.choice(loads(d)) if len(d.areas) > 1 and d.chance(0.5) else d.case
+    return place.setdefault("criteria", {})
+
+
+@feature(0.15)
+def held_reserve(d):
+    for _ in range(d.one_of(1, 1, 2)):
+        a_place(d)["held_reserve_mw"] = d.yearly(3, 5, 10)
+
+
+def days_allowed(d):
+    return d.yearly(*(round(share * d.days, 6) for share in d.one_of((0.01, 0.03), (0.1, 0.3))))
+
+
+@feature(0.15)
+def deep_losses(d):
+    a_place(d)["deep_loss"] = {"mw": d.yearly(5, 10, 22), "days": days_allowed(d)}
+
+
+@feature(0.15, "hourly")
+def long_losses(d):
+    a_place(d)["long_loss"] = {"hours": d.yearly(1, 3, 8, 24), "days": days_allowed(d)}
 
 
 @feature(0.12)

@@ -28,7 +28,10 @@ def as_input(case, keep=lambda table, name: table):
             months = pd.period_range(end=f"{FIRST_YEAR - 1}-12", periods=len(load["history"]), freq="M")
             table = pd.DataFrame({"year": months.year, "month": months.month, "peak_mw": load["history"]})
             load["history"] = keep(table, f"history-{n}")
-    for n, row in enumerate(rows_of(case)):
+    for n, place in enumerate([case, *case.get("areas", [])]):
+        if "weather" in place:
+            place["weather"] = how_to_read(place["weather"]["temperature"], f"weather-{n}", "temperature")
+    for n, row in enumerate([*rows_of(case), *case.get("areas", [])]):
         for key in [key for key in row if isinstance(row[key], np.ndarray)]:
             name = f"{key}-{n}"
             case.setdefault("profiles", {})[name], row[key] = how_to_read(row[key], name, "file"), name

@@ -7,16 +7,16 @@ import numpy as np
 
 import firmplan
 from tests.sweep import tolerances as tol
-from tests.sweep.draft import as_station, can_be_a_station, in_one_area, is_thermal, rows_of
+from tests.sweep.draft import as_station, can_be_a_station, in_one_area, is_thermal, rows_of, series_of
 from tests.sweep.files import as_input
-from tests.sweep.system import hours_of, series_of
+from tests.sweep.system import hours_of
 from tests.sweep.trial import (
-    RISKS,
     TIME_LIMIT,
     above,
     check,
     cost_scale,
     differs,
+    indices_in,
     only_if,
     running_cost,
     sampling_error,
@@ -53,15 +53,19 @@ def same(trial, case, plan=None, before=None, names=None, mw=1, money=1):
             ("an area's {}", old["areas"][a], new["areas"][(names or {}).get(a, a)]) for a in old["areas"]
         ]
         for kind, was, now in [("{}", old, new), *areas]:
-            for index in RISKS:
+            for index in indices_in(was):
                 unit = mw if index == "eens_mwh" else 1
                 error = np.hypot(sampling_error(was, index), sampling_error(now, index) / unit)
-                slack = (tol.BINS if system.stored else tol.ROUNDING) * max(
-                    was[index], tol.LEAST_RISK
-                ) + tol.ERRORS * error
+                share = max(
+                    tol.BINS if system.stored else tol.ROUNDING, tol.GROUPED_RISK * system.may_be_grouped
+                )
+                slack = share * max(was[index], tol.LEAST_RISK) + tol.ERRORS * error
                 yield from differs(kind.format(index), now[index] / unit, was[index], slack, where)
         error = np.hypot(sampling_error(old, "eens_mwh"), sampling_error(new, "eens_mwh") / mw)
         slack = (tol.SCHEDULE if system.stored or system.ties else tol.BALANCE) * cost_scale(old)
+        slack += system.may_be_grouped * (
+            tol.GROUPED_COST * cost_scale(old) + tol.GROUPED_RISK * old["outage_cost"]
+        )
         slack += tol.ERRORS * error * max(system.stated_value, system.dearest)
         yield from differs("running cost", running_cost(new) / mw / money, running_cost(old), slack, where)
         for key, unit in (("investment_cost", mw * money), ("fixed_cost", mw * money), ("firm_mw", mw)):
@@ -187,6 +191,18 @@ def flipped_tie(trial, case, dice):
 
 
 @law
+def level_curves(trial, case, dice):
+    """A curve that is the same at every temperature changes nothing."""
+    only_if(series_of(case))
+    taken = {"outage_rate_by_month", "outage_rate_by_day", "outage_curve", "rating_curve"}
+    row = one_row(case, dice, "units", lambda row: not taken & row.keys())
+    case.setdefault("weather", {"temperature": np.linspace(-20, 40, hours_of(case))[None].round()})
+    case.setdefault("curves", {})["level"] = {"0": 1, "30": 1}
+    row |= {"outage_curve": "level", "rating_curve": "level"}
+    return same(trial, case)
+
+
+@law
 def unused_candidate(trial, case, dice):
     before = at_a_stated_value(trial, case)
     kinds = [{"variable_cost_per_mwh": 900, "emission_t_per_mwh": 2}, {"variable_cost_per_mwh": -80}]
@@ -222,7 +238,7 @@ def no_riskier(trial, before, after, what):
     """Energy that is spent on a shortfall without ending it may be missed in a later hour. So beside
     stored energy only EENS is held, and the rise in LOLE is reported."""
     for old, new, (_, system) in zip(before, after, trial.years, strict=True):
-        for index in RISKS:
+        for index in indices_in(old):
             slack = (
                 tol.ERRORS * np.hypot(sampling_error(old, index), sampling_error(new, index)) + tol.ROUNDING
             )
@@ -232,6 +248,7 @@ def no_riskier(trial, before, after, what):
                 )
             if not system.stored or index == "eens_mwh":
                 slack += (tol.RISE if system.stored else tol.ROUNDING) * old[index]
+                slack += tol.GROUPED_RISK * system.may_be_grouped * old[index]
                 yield from above(index, new[index], old[index], slack, f"in {system.year}")
 
 

@@ -38,7 +38,7 @@ class Program:
         self.equal, self.within = Rows(), Rows()
         for scale, waters, chance in outcomes(system):
             self.weight = chance / system.weather_years
-            loads = scale * system.load_mw
+            loads = scale * system.load_mw + system.held_mw[:, None]
             supply = [[(self._block(mw, unserved=1, not_renewable=1), 1)] for mw in loads]
             self.shed.append([terms[0][0] for terms in supply])
             for row in system.rows if rows is None else rows:

@@ -2,6 +2,7 @@
 
 from tests.sweep import linear, states
 from tests.sweep import tolerances as tol
+from tests.sweep.system import LOSSES
 from tests.sweep.trial import RISKS, above, check, cost_scale, differs, only_if, running_cost, sampling_error
 
 MOST_STATES, MOST_HOURS = 600_000, 1_600  # states x hours, and outcomes x hours: each takes about 0.1 s
@@ -34,17 +35,25 @@ def listed_states(trial):
         is_bent = any("duration_polynomial" in part for part in system.load.get("seasons", [system.load]))
         share = tol.POLYNOMIAL if is_bent else tol.ROUNDING
         for area, figures in [(None, year), *(year["areas"].items() if len(system.areas) > 1 else [])]:
-            for index in RISKS:
+            limits = system.criteria_of[area] if area else system.criteria
+            for index in [*RISKS, *(f"{key}_days" for key in LOSSES if key in limits)]:
                 value = right[(area, index) if area else index]
-                slack = share * max(value, tol.LEAST_RISK) + tol.ERRORS * sampling_error(figures, index)
+                slack = max(share, tol.GROUPED_RISK * system.may_be_grouped) * max(
+                    value, tol.LEAST_RISK
+                ) + tol.ERRORS * sampling_error(figures, index)
                 kind = f"an area's {index}" if area else index
                 yield from differs(kind, figures[index], value, slack, f"{area or ''} {where}")
-        yield from listed_costs(year, system, right, share)
+        if system.holds_reserve:
+            right = states.listed(system, states.merit_order(system), holds_reserve=False)
+        yield from listed_costs(year, system, right, max(share, tol.GROUPED_COST * system.may_be_grouped))
 
 
 def listed_costs(year, system, right, share):
+    """`right` is without any held reserve, which burns no fuel. What is shed to keep it may save some."""
     where, slack, caps = f"in {system.year}", share * cost_scale(year), caps_of(system)
-    low, high = (value * year["eens_mwh"] for value in values_of_lost_load(system))
+    for_reserve = max(0, year["eens_mwh"] - right["eens_mwh"]) * system.holds_reserve
+    low, high = values_of_lost_load(system)
+    low, high = low * (year["eens_mwh"] - for_reserve), high * year["eens_mwh"]
     yield from differs(
         "outage_cost", year["outage_cost"], min(max(year["outage_cost"], low), high), slack, where
     )
@@ -56,16 +65,23 @@ def listed_costs(year, system, right, share):
         "not_renewable", not_renewable
     )
     if not system.ties and not is_capped:
+        slack += for_reserve * max(abs(row.cost) for row in system.rows) if for_reserve and system.rows else 0
         yield from differs(
             "production_cost", year["production_cost"], right.get("production_cost", 0), slack, where
         )
-        yield from differs("emissions_t", year["emissions_t"], tonnes, share * system.demand_mwh, where)
+        yield from differs(
+            "emissions_t", year["emissions_t"], tonnes, share * system.demand_mwh + for_reserve, where
+        )
         return
     # Trade is scheduled ahead of outages, and a cap reorders units. Neither beats trading after outages.
-    best = states.listed(system, sorted(system.rows, key=lambda row: row.cost), ties_fail=False)
+    best = states.listed(
+        system, sorted(system.rows, key=lambda row: row.cost), ties_fail=False, holds_reserve=False
+    )
     value = values_of_lost_load(system)[0]
     least = best.get("production_cost", 0) + value * best["eens_mwh"]
-    slack = tol.SCHEDULE * cost_scale(year) + value * tol.ERRORS * sampling_error(year, "eens_mwh")
+    slack = (tol.SCHEDULE + tol.GROUPED_RISK * system.may_be_grouped) * cost_scale(
+        year
+    ) + value * tol.ERRORS * sampling_error(year, "eens_mwh")
     yield from above("cheaper than any dispatch", least, running_cost(year), slack, where)
 
 
@@ -89,6 +105,7 @@ def linear_program_of_risk(trial):
     program, where = linear.Program(system), f"in {system.year}"
     eens, least = year["eens_mwh"], program.solve().unserved_mwh
     slack = tol.ROUNDING * system.demand_mwh + tol.ERRORS * sampling_error(year, "eens_mwh")
+    slack += tol.GROUPED_RISK * system.may_be_grouped * least
     yield from above("EENS below the least", least, eens, slack, where)
     for a, name in enumerate(system.areas if len(system.areas) > 1 else []):
         area, own = year["areas"][name], program.solve(area=a).unserved_mwh
@@ -113,6 +130,7 @@ def linear_program_of_risk(trial):
 @check()
 def linear_program_of_cost(trial):
     year, system = one_year(trial)
+    only_if(not system.holds_reserve)  # which is load to the program
     program, where = linear.Program(system), f"in {system.year}"
     low, high = values_of_lost_load(system)
     value = system.stated_value if system.stated_value >= 2 * system.dearest > 0 else AMPLE_VALUE

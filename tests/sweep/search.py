@@ -15,6 +15,7 @@ from tests.sweep.trial import TIME_LIMIT, above, check, cost_scale, differs, run
 DROPPED_CUT = re.compile(r"\bcuts?\b.*\b(dropped|failed)\b|\bdropped\b.*\bcuts?\b|bound is weaker")
 WIDE_GAP = 0.03
 FIGURES = {key: key for key in ("lole_days", "lole_hours", "eens_share")} | {"max_emissions_t": "emissions_t"}
+FIGURES |= {"deep_loss": "deep_loss_days", "long_loss": "long_loss_days"}
 
 
 class Fleets:

@@ -17,6 +17,7 @@ KEPT = {
     "variable_cost_per_mwh",
     "area",
     "to_area",
+    "curves",
 }
 PAIRS = (
     {"derated_mw", "derated_rate"},

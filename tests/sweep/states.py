@@ -86,10 +86,22 @@ def merit_order(system):
     return sorted(system.rows, key=place)
 
 
-def listed(system, order, ties_fail=True):
+def days_lost(mw, limits):
+    """By state and day, whether it counts in each index of days. `mw` is the shortfall by state and hour."""
+    by_day = mw.reshape(len(mw), -1, 24)
+    hours_short = (by_day > TRACE_MW).sum(axis=2)
+    found = {"lole_days": hours_short > 0}
+    if "deep_loss" in limits:
+        found["deep_loss_days"] = by_day.max(axis=2) > limits["deep_loss"]["mw"] + TRACE_MW
+    if "long_loss" in limits:
+        found["long_loss_days"] = hours_short >= math.floor(limits["long_loss"]["hours"] + 1e-9)
+    return found
+
+
+def listed(system, order, ties_fail=True, holds_reserve=True):
     """A year's expected figures, with the rows loaded in that order. An area's are keyed (area, index)."""
     found = Counter()
-    period = system.month * 100 + system.week
+    period, held = system.kind_of_day(system.rows + system.ties), system.held_mw[:, None] * holds_reserve
     for hours in (np.flatnonzero(period == p) for p in np.unique(period)):
         each = [row_states(row, hours[0]) for row in order]
         each += [row_states(tie, hours[0]) if ties_fail else {tie.count * tie.mw: 1} for tie in system.ties]
@@ -101,16 +113,18 @@ def listed(system, order, ties_fail=True):
         for scale, chance in system.steps:
             if system.is_hourly:
                 loads, lengths = (
-                    scale * system.load_mw[:, hours],
+                    scale * system.load_mw[:, hours] + held,
                     np.full(len(hours), 1 / system.weather_years),
                 )
             else:
-                by_hour, by_day = (curve * [scale, scale, 1] for curve in system.curves)
+                by_hour, by_day = (curve * [scale, scale, 1] + held * [1, 1, 0] for curve in system.curves)
                 levels = np.unique(states.cumsum(axis=1))
-                (loads, lengths), (peaks, days) = cut_up(by_hour, levels), cut_up(by_day, levels)
-                found["lole_days"] += (
-                    chance * chances @ (peaks - states.sum(axis=1)[:, None] > TRACE_MW) @ days
-                )
+                loads, lengths = cut_up(by_hour, levels)
+                depths = {"lole_days": 0, "deep_loss_days": system.criteria.get("deep_loss", {}).get("mw")}
+                for index, depth in ((index, mw) for index, mw in depths.items() if mw is not None):
+                    peaks, days = cut_up(by_day, levels + depth)
+                    is_lost = peaks - states.sum(axis=1)[:, None] > depth + TRACE_MW
+                    found[index] += chance * chances @ is_lost @ days
             short = loads[:, None, :] + np.zeros((len(states), 1))
             lost = unserved(short, ties)
             for row, mw in zip(order, states.T[:, :, None], strict=False):
@@ -125,9 +139,8 @@ def listed(system, order, ties_fail=True):
                 is_lost = mw > TRACE_MW
                 risk = {"eens_mwh": chances @ mw @ lengths, "lole_hours": chances @ is_lost @ lengths}
                 if system.is_hourly:
-                    risk["lole_days"] = (
-                        chances @ is_lost.reshape(len(states), -1, 24).any(axis=2) @ lengths[::24]
-                    )
+                    days = days_lost(mw, system.criteria_of[area] if area else system.criteria)
+                    risk |= {index: chances @ counts @ lengths[::24] for index, counts in days.items()}
                 for index, value in risk.items():
                     found[(area, index) if area else index] += chance * value
     return dict(found)

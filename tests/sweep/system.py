@@ -6,13 +6,18 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 from scipy.stats import norm
 
-from tests.sweep.draft import is_tie, rows_of, sizes_of, stores_energy
+from tests.sweep.draft import is_tie, rows_of, series_of, sizes_of, stores_energy
+from tests.sweep.tolerances import MOST_KINDS_OF_DAY
 
 MMBTU_PER_MWH = 3.412141633
 RENEWABLE_FUELS = ("hydro", "wind", "solar", "geothermal", "biomass")
 LEAST_HOURS_OF_A_YEAR = 8736
+LOSSES = ("deep_loss", "long_loss")
+PJM_RATES = (0.149, 0.081, 0.048, 0.033, 0.027, 0.025, 0.028, 0.035, 0.035, 0.041, 0.072)
+BUILT_IN = {"combined_cycle": dict(zip(range(-15, 40, 5), PJM_RATES, strict=True))}  # Murphy and others, 2019
 
 
 def years_of(case):
@@ -28,11 +33,20 @@ def in_year(value, case, year):
 
 def criteria_in(table, case, year):
     """Those of a case or of an area that apply in the year."""
-    return {
-        key: value if key == "capacity_share" else in_year(value, case, year)
-        for key, value in table.get("criteria", {}).items()
-        if key == "capacity_share" or not isinstance(value, dict) or year >= min(map(int, value))
-    }
+
+    def applies(value):
+        return not isinstance(value, dict) or year >= min(map(int, value))
+
+    found = {}
+    for key, value in table.get("criteria", {}).items():
+        if key == "capacity_share":
+            found[key] = value
+        elif key in LOSSES:
+            if all(map(applies, value.values())):
+                found[key] = {part: in_year(each, case, year) for part, each in value.items()}
+        elif applies(value):
+            found[key] = in_year(value, case, year)
+    return found
 
 
 def factor(case, key, row, year):
@@ -47,9 +61,8 @@ def one_unit(row):
     return row | sizes | {"count": row.get("count", 1) * parts}
 
 
-def series_of(case):
-    tables = [case.get("load", {}), *case.get("areas", []), *rows_of(case)]
-    return [value for table in tables for value in table.values() if isinstance(value, np.ndarray)]
+def harshest(readings):
+    return max(readings, key=lambda degrees: (abs(degrees - 15), degrees))
 
 
 def hours_of(case):
@@ -72,10 +85,18 @@ class System:
         self.month, self.week = days.month.to_numpy()[self.hour // 24] - 1, self.hour // 168
         self.areas = [area["name"] for area in case.get("areas", [])] or [None]
         self.criteria = criteria_in(case, case, year)
+        self.criteria_of = {area["name"]: criteria_in(area, case, year) for area in case.get("areas", [])}
+        self.holds_reserve = any(
+            c.get("held_reserve_mw") for c in (self.criteria, *self.criteria_of.values())
+        )
         self.carbon_price = in_year(case.get("economics", {}).get("carbon_price_per_t", 0), case, year)
         every = [Row(self, one_unit(row), counts[row["name"]], placed or {}) for row in rows_of(case)]
         self.rows = [row for row in every if row.count and not is_tie(row.keys)]
         self.ties = [row for row in every if row.count and is_tie(row.keys)]
+        by_day = [
+            row for row in every if row.keys.keys() & {"outage_curve", "rating_curve", "outage_rate_by_day"}
+        ]
+        self.may_be_grouped = bool(by_day) and self.kind_of_day(every).max() >= MOST_KINDS_OF_DAY
         self.stored = [row for row in self.rows if stores_energy(row.keys)]
         self.dearest = max([0, *(row.cost for row in every)])
         self.stated_value = case.get("economics", {}).get("value_of_lost_load", 0)
@@ -83,6 +104,33 @@ class System:
     def looped(self, series):
         """A number or a series, for each hour of the loop of weather years."""
         return np.resize(series, len(self.hour))
+
+    def kind_of_day(self, rows):
+        """For each hour, a number that it shares with those in which these rows are the same."""
+        columns = np.vstack(
+            [0 * self.hour, *(x for row in rows for x in (row.rating, row.chances, row.in_service))]
+        )
+        return np.unique(columns, axis=1, return_inverse=True)[1].ravel()
+
+    def on_curve(self, name, *areas):
+        """For each hour, the curve at its day's harshest reading in those areas."""
+        places = [self.case.get("areas", [{}])[a] for a in areas if a is not None]
+        own = [
+            place.get("weather", place if "temperature" in place else self.case.get("weather"))
+            for place in places
+        ]
+        readings = np.hstack([self.looped(each["temperature"]).reshape(-1, 24) for each in own])
+        points = sorted(
+            (float(t), share) for t, share in (BUILT_IN | self.case.get("curves", {}))[name].items()
+        )
+        return np.interp([*map(harshest, readings)], *zip(*points, strict=True)).repeat(24)
+
+    @cached_property
+    def held_mw(self):
+        """By area: its own reserve, and a share of the system's by its peak."""
+        peaks = self.load_mw.max(axis=1) if self.is_hourly else np.ones(1)
+        own = [self.criteria_of.get(name, {}).get("held_reserve_mw", 0) for name in self.areas]
+        return own + self.criteria.get("held_reserve_mw", 0) * peaks / peaks.sum()
 
     @property
     def can_fail(self):
@@ -207,9 +255,18 @@ class Row:
         rate = keys.get("forced_outage_rate", failing / (failing + keys.get("repair_rate_per_day", 1)))
         out = np.array(keys.get("outage_rate_by_month", [rate] * 12))[system.month]
         derated = np.full(len(out), keys.get("derated_rate", 0))
+        if "outage_rate_by_day" in keys:
+            out = system.looped(keys["outage_rate_by_day"])
+        if "outage_curve" in keys:
+            out = curve = system.on_curve(keys["outage_curve"], self.area, self.to_area)
+            if "forced_outage_rate" in keys or failing:
+                by = brentq(lambda by: np.minimum(by * curve, 1 - derated).mean() - rate, 0, 1e3, xtol=1e-14)
+                out = np.minimum(by * curve, 1 - derated)
         self.levels = np.array([self.mw, keys.get("derated_mw", 0), 0])
-        self.chances = np.array([1 - out - derated, derated, out])
+        self.chances = np.array([np.maximum(1 - out - derated, 0), derated, out])
         self.rating = np.array(keys.get("rating_by_month", [1.0] * 12))[system.month]
+        if "rating_curve" in keys:
+            self.rating = self.rating * system.on_curve(keys["rating_curve"], self.area, self.to_area)
         self.can_fail = bool((out + derated).any()) and "profile" not in keys
 
     def _read_maintenance(self, system):

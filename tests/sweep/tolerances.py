@@ -13,6 +13,8 @@ SCHEDULE = 2e-3  # of a cost: the manual gives a schedule 0.1%, and a second one
 OVERDRAW = 1e-3  # of the demand: by how much an iterated schedule may pass a limit
 POLYNOMIAL = 1e-3  # a bent duration curve is tabulated, here and in the product
 BINS = 5e-3  # of a risk with stored energy, whose levels and bins may fall otherwise; under 0.1% in MW
+MOST_KINDS_OF_DAY = 12  # with more, like days may be grouped, and then:
+GROUPED_RISK, GROUPED_COST = 0.01, 5e-4
 RISE = 0.02  # of EENS: the manual's bound on what one more store may add beside others
 BEST_VALUE = 0.02  # a value that is called the best reachable is quoted for its size
 

@@ -66,6 +66,11 @@ def sampling_error(figures, index):
     return errors.get(index, 0)
 
 
+def indices_in(figures):
+    """Those of a year or an area: the days of deep and of long losses only where they are limited."""
+    return [*RISKS, *(key for key in ("deep_loss_days", "long_loss_days") if figures[key] is not None)]
+
+
 def running_cost(year):
     return year["production_cost"] + year["outage_cost"]
 
