@@ -3,6 +3,7 @@
 import re
 import tomllib
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -37,7 +38,7 @@ PLANNED = [
     ),
     ("Keep a firm margin", "firm_mw", [115, 135, 145]),
 ]
-DROUGHT = "Plan for a drought"
+DROUGHT, COLD, TEXAS = "Plan for a drought", "Plan for a cold snap", "Hold a plan to Texas's standard"
 CONTRACTS, HELD = "Offer demand response or an import contract", "Hold some choices, and optimise the rest"
 
 
@@ -56,7 +57,7 @@ def case_with(folder, snippet=""):
 
 
 def test_every_entry_is_tested():
-    assert list(ENTRIES) == [*(entry for entry, _, _ in PLANNED), DROUGHT, CONTRACTS, HELD]
+    assert list(ENTRIES) == [*(entry for entry, _, _ in PLANNED), DROUGHT, COLD, TEXAS, CONTRACTS, HELD]
 
 
 @pytest.mark.parametrize(("entry", "figure", "right"), PLANNED, ids=[entry for entry, _, _ in PLANNED])
@@ -80,6 +81,61 @@ def test_the_bundled_drought_needs_gas_and_its_usual_years_do_not():
     assert (gas_mw[0] > 100, gas_mw[1]) == (True, 0)
     levels = whole.tables["reservoir_levels"].query("reservoir == 'Lake'")
     assert levels.groupby("weather_year").kept_mwh.min().idxmin() in ("2005", "2006")
+
+
+def test_a_cold_day_calls_for_the_winterised_unit(tmp_path):
+    """One more unit is needed on the day of the peak. A turbine is then out 2.4% of the time, or 19.9%."""
+    turbine = ENGINE | {"outage_curve": "combustion_turbine", "forced_outage_rate": None, "max_units": 1}
+    keys = tomllib.loads(ENTRIES[COLD])
+    keys |= {"load": {"hourly": write_series(tmp_path / "load.csv", [110] * 24 + [90] * 24)}}
+    keys |= {"units": [STEAM], "candidates": [turbine, *keys["candidates"]], "criteria": {"lole_days": 0.1}}
+    for degrees, built in ((5, "Engine"), (-15, "Winterised")):
+        write_series(tmp_path / "temperature.csv", [degrees, 10], "temperature")
+        assert scenarios.plan(write_case(tmp_path, **keys))["years"][0]["additions"] == {built: 1}
+
+
+def cheapest_by_convolution(case, by_day):
+    """The numbers of the two candidates that meet the last year's limit for the least capital."""
+    *existing, plain, winterised = case.problem.units
+    peaks_mw = case.problem.years[-1].load.chronological_mw("").reshape(-1, 24).max(axis=1)
+    levels_mw = np.arange(0, 4000, 50)
+
+    def plus(chances, unit, count):
+        out = unit.outage_rate_by_day[:, None] if by_day else unit.forced_outage_rate
+        for _ in range(count):
+            chances = out * chances + (1 - out) * np.roll(chances, round(unit.capacity_mw / 50), axis=1)
+        return chances
+
+    fleet, enough = np.tile(levels_mw == 0, (len(peaks_mw), 1)), []
+    for unit in existing:
+        fleet = plus(fleet, unit, unit.count)
+    for a in range(17):
+        chances = plus(fleet, plain, a)
+        for b in range(17):
+            enough += [(a, b)] * bool(chances[levels_mw < peaks_mw[:, None]].sum() / 3 <= 0.1)
+            chances = plus(chances, winterised, 1)
+    return min(enough, key=lambda counts: 750 * counts[0] + 840 * counts[1])
+
+
+@pytest.mark.parametrize(("by_day", "right"), [(False, (5, 0)), (True, (2, 9))])
+def test_the_bundled_cold_snap_needs_winterised_turbines_and_flat_rates_do_not(by_day, right):
+    assert cheapest_by_convolution(scenarios.load_case("cold-snap"), by_day) == right
+    study = tomllib.loads((ROOT / "scenarios/examples/cold-snap/study.toml").read_text(encoding="utf-8"))
+    case = scenarios.load_case("cold-snap", study["scenarios"]["with-weather" if by_day else "flat-rates"])
+    mw = scenarios.plan(case)["years"][-1]["capacity_mw"]
+    plain, winterised = (mw.get(name, 0) / 50 for name in case.problem.candidate_names)
+    # Lost load has a price too, which may turn a plain turbine into a winterised one.
+    assert (plain + winterised, winterised >= right[1], bool(winterised)) == (sum(right), True, by_day)
+
+
+def test_texas_counts_the_reserve_in_the_depth(tmp_path):
+    """One day: when the only unit is out, 18,500 MW and the reserve are lost for 24 hours."""
+    load = {"hourly": write_series(tmp_path / "load.csv", [18_500] * 24)}
+    unit = STEAM | {"count": 1, "capacity_mw": 20_000, "forced_outage_rate": 0.05}
+    case = write_case(tmp_path, load=load, units=[unit], **tomllib.loads(ENTRIES[TEXAS]))
+    (year,) = scenarios.assess(case)["years"]
+    assert [year[f"{key}_days"] for key in ("lole", "deep_loss", "long_loss")] == approx([0.05] * 3)
+    assert sorted(year["failed_criteria"]) == ["deep_loss", "long_loss"]
 
 
 def test_contracts_cost_their_fees(tmp_path):

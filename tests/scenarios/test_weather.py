@@ -1,5 +1,7 @@
 """Temperatures, curves and the criteria on shortfalls, as they are read. Expected values are by hand."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -84,6 +86,11 @@ def test_weather_years_are_paired_and_repeat_with_the_load_under_a_longer_inflow
     inflow = pd.Series(10.0, hours(2001, years=3, step="MS"))
     river = UNIT | {"name": "River", "inflow_mw": inflow}
     assert degrees_of(read(OLD, river, load=load, weather=weather))[::365] == [-5, 30, -5]
+
+
+def test_weather_years_of_a_few_days_are_all_read():
+    load = pd.DataFrame({"2001": 50.0, "2002": 60.0}, YEAR[:24])
+    assert degrees_of(read(load=load, weather=load - 45)) == [5, 15]
 
 
 def two_areas(**keys):
@@ -322,3 +329,14 @@ def test_pypsa_is_given_each_days_availability(pypsa, tmp_path):
     shares = pypsa.Network(done.path).generators_t.p_max_pu["Old"].to_numpy()
     assert shares == approx(np.repeat((0.9 - np.array(RATES)) * RATINGS, 24))
     assert "held_reserve_mw has no counterpart" in " ".join(done.notes)
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["weather-0", "weather-1"])
+def test_the_shared_cases_match_a_convolution_for_each_day(name):
+    path = SHARED / f"cases/small/{name}.toml"
+    right = {
+        key: float(value) for key, value in re.findall(r"(\w+) (\d+\.\d+)", path.read_text().splitlines()[0])
+    }
+    (year,) = scenarios.assess(path)["years"]
+    assert (len(right), {key: year[key] for key in right}) == (5, approx(right, rel=0.01))
