@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from planner.evaluation.evaluator import price
 from planner.evaluation.simulated import Check, planned, simulated, stores_matter, usual_samples
+from planner.model.criteria import with_targets
 from planner.model.horizon import Horizon
 from planner.problem import Criteria, PlanningError, Problem
 from planner.result import Iteration, NoPlanFoundError, Result, Stop, YearResult
@@ -120,8 +120,9 @@ def _require(horizon: Horizon) -> None:
 
 def _with_limits(problem: Problem, limits: dict[Key, float]) -> Problem:
     def moved(criteria: Criteria, y: int, area: str) -> Criteria:
-        own: dict[str, Any] = {key: limit for (*place, key), limit in limits.items() if place == [y, area]}
-        return replace(criteria, **own)
+        return with_targets(
+            criteria, {key: limit for (*place, key), limit in limits.items() if place == [y, area]}
+        )
 
     years = [
         replace(

@@ -8,7 +8,13 @@ from typing import Literal
 from reliability import MOST_AREAS, Load, Unit
 
 ReserveKind = Literal["peak", "largest_plus_peak", "largest_plus_installed"]
-RISK_KEYS = ("lole_days", "lole_hours", "eens_share")  # the criteria that limit risk
+RISK_KEYS = (
+    "lole_days",
+    "lole_hours",
+    "eens_share",
+    "deep_loss",
+    "long_loss",
+)  # the criteria that limit risk
 
 
 class PlanningError(ValueError):

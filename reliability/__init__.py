@@ -14,10 +14,12 @@ from reliability.costing.gaussian import GaussianCosting, LoadInterval, gaussian
 from reliability.costing.marginal import Marginal, marginal_values
 from reliability.evaluation import AreaRisk, Evaluation, Risk, evaluate, risk
 from reliability.measures import (
+    DEEP_LOSS_DAYS,
     EENS_MWH,
     EMISSIONS_T,
     LOLE_DAYS,
     LOLE_HOURS,
+    LONG_LOSS_DAYS,
     NON_RENEWABLE_MWH,
     Limit,
     Measure,
@@ -25,16 +27,18 @@ from reliability.measures import (
 from reliability.simulation.indices import Estimate
 from reliability.simulation.simulate import Simulation, simulate, simulation_obstacle
 from reliability.system.forecast import MonthForecast, PeakTrend, SeasonalIndex
-from reliability.system.load import MOST_AREAS, DailyCycle, Load, Season, polynomial_curve
+from reliability.system.load import MOST_AREAS, DailyCycle, Load, LossStandard, Season, polynomial_curve
 from reliability.system.maintenance import place_maintenance
 from reliability.system.uncertainty import Uncertainty
 from reliability.system.units import EnergyLimit, Maintenance, Storage, Unit
 
 __all__ = [
+    "DEEP_LOSS_DAYS",
     "EENS_MWH",
     "EMISSIONS_T",
     "LOLE_DAYS",
     "LOLE_HOURS",
+    "LONG_LOSS_DAYS",
     "MOST_AREAS",
     "NON_RENEWABLE_MWH",
     "AreaRisk",
@@ -46,6 +50,7 @@ __all__ = [
     "Limit",
     "Load",
     "LoadInterval",
+    "LossStandard",
     "Maintenance",
     "Marginal",
     "Measure",

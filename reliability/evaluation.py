@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from reliability.adequacy.curves import DAYS, ENERGY, HOURS, offered_mw
+from reliability.adequacy.curves import DAYS, DEEP, ENERGY, HOURS, INDICES, LONG, offered_mw
 from reliability.adequacy.frequency import HourlyRisk, frequency_obstacle
 from reliability.adequacy.residual import Residual
 from reliability.areas.network import require_areas
@@ -17,11 +18,11 @@ from reliability.copt.mw_steps import choose_step, fits_grid, grid_length, point
 from reliability.dispatch.production_cost import DispatchResult, dispatch_fleet
 from reliability.measures import EMISSIONS_T, NON_RENEWABLE_MWH, Limit, Measure, running_cost
 from reliability.system.availability import varies
-from reliability.system.load import Load
+from reliability.system.day_classes import with_classes
+from reliability.system.load import Load, LossStandard
 from reliability.system.units import Unit
 
 _SHORT_GRID = 20_000  # points; on a longer one it pays to skip the levels that never occur
-_INDICES = ("lole_days", "lole_hours", "eens_mwh")
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class AreaRisk:
     lole_hours: float
     eens_mwh: float
     standard_errors: dict[str, float]
+    deep_loss_days: float | None = None
+    long_loss_days: float | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,8 @@ class Risk:
     exact: bool
     areas: dict[str, AreaRisk] = field(default_factory=dict, kw_only=True)
     standard_errors: dict[str, float] = field(default_factory=dict, kw_only=True)
+    deep_loss_days: float | None = field(default=None, kw_only=True)
+    long_loss_days: float | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,7 @@ class Evaluation(Risk):
         if not measure.is_risk:
             return (self.emissions_t if measure is EMISSIONS_T else self.non_renewable_mwh) or 0.0
         own: Risk | AreaRisk = self.areas[measure.area] if measure.area else self
-        name = _INDICES[measure.curve]
+        name = INDICES[measure.curve]
         return float(getattr(own, name) or 0.0) + CLEAR_BY * own.standard_errors.get(name, 0.0)
 
     @property
@@ -109,23 +114,32 @@ def prepare(units: Sequence[Unit], load: Load, step_mw: float | None) -> tuple[l
 
 
 def _indices(lost: Floats, fleet: Sequence[Unit], load: Load, step_mw: float) -> Risk:
-    days = float(lost[DAYS]) if load.days else None
-    exact, class_index, demand = fits_grid(fleet, step_mw), load.period_hours, load.demand_mwh
-    if not class_index or demand is None:
-        return Risk(days, None, None, None, None, None, step_mw, exact)
-    hours, energy = float(lost[HOURS]), float(lost[ENERGY])
-    return Risk(
-        days, hours, hours / class_index, energy, energy / demand if demand else 0.0, demand, step_mw, exact
-    )
+    days, hours, energy = float(lost[DAYS]) if load.days else None, float(lost[HOURS]), float(lost[ENERGY])
+    exact = fits_grid(fleet, step_mw) and (load._classes is None or load._classes.are_exact)
+    severe, period_hours, demand = _severe(lost, load, ""), load.period_hours, load.demand_mwh
+    if not period_hours or demand is None:
+        return Risk(days, None, None, None, None, None, step_mw, exact, **severe)
+    share = energy / demand if demand else 0.0
+    return Risk(days, hours, hours / period_hours, energy, share, demand, step_mw, exact, **severe)
+
+
+def _severe(lost: Floats, load: Load, area: str) -> dict[str, Any]:
+    """Deep and long losses, where they are defined."""
+    standard = load.standard_of(area)
+    is_given = {
+        DEEP: standard.deep_mw is not None and load.days,
+        LONG: standard.long_hours and load.year_hours,
+    }
+    return {INDICES[curve]: float(lost[curve]) for curve, given in is_given.items() if given}
 
 
 def area_indices(shortfalls: AreaShortfalls, fleet: Sequence[Unit], load: Load, step_mw: float) -> Risk:
     errors = [
-        {name: error for name, error in zip(_INDICES, own, strict=True) if error}
+        {name: error for name, error in zip(INDICES, own, strict=False) if error}
         for own in shortfalls.errors.tolist()
     ]
     areas = {
-        name: AreaRisk(lost[DAYS], lost[HOURS], lost[ENERGY], own)
+        name: AreaRisk(lost[DAYS], lost[HOURS], lost[ENERGY], own, **_severe(lost, load, name))
         for name, lost, own in zip(load.areas, shortfalls.lost[1:].tolist(), errors[1:], strict=True)
     }
     whole = _indices(shortfalls.lost[0], fleet, load, step_mw)
@@ -137,10 +151,12 @@ def area_indices(shortfalls: AreaShortfalls, fleet: Sequence[Unit], load: Load, 
 def risk(units: Sequence[Unit], load: Load, step_mw: float | None = None) -> Risk:
     """The risk indices alone, which is quicker than `evaluate`."""
     fleet, step = prepare(units, load, step_mw)
+    load = with_classes(load, fleet)
     if load.areas:
         return area_indices(area_shortfalls(units, load, step), fleet, load, step)
     thermal_only = all(unit.dispatchable and not (unit.maintenance or varies(unit)) for unit in fleet)
-    if thermal_only and load.series_mw is not None and load.top_mw < _SHORT_GRID * step:
+    is_plain = thermal_only and load.standard == LossStandard()
+    if is_plain and load.series_mw is not None and load.top_mw < _SHORT_GRID * step:
         return _indices(_looked_up(fleet, load, step), fleet, load, step)
     return _indices(Residual(fleet, load, step, own_risk_only=True).lost(), fleet, load, step)
 
@@ -175,6 +191,7 @@ def evaluate(
     to them as it can be. The value of lost load is at least the dearest variable cost.
     """
     fleet, step = prepare(units, load, step_mw)
+    load = with_classes(load, fleet)
     lost_load = max([value_of_lost_load, *(unit.variable_cost_per_mwh or 0.0 for unit in units)])
     measures = [running_cost(lost_load), EMISSIONS_T, NON_RENEWABLE_MWH]
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from reliability.adequacy.curves import DAYS, ENERGY, HOURS
+from reliability.adequacy.curves import DAYS, DEEP, ENERGY, HOURS, LONG
 from reliability.arrays import Floats, Ints
 from reliability.system.units import Unit
 
@@ -37,6 +37,7 @@ class Measure:
 
 
 LOLE_DAYS, LOLE_HOURS, EENS_MWH = Measure(DAYS), Measure(HOURS), Measure(ENERGY)
+DEEP_LOSS_DAYS, LONG_LOSS_DAYS = Measure(DEEP), Measure(LONG)  # as the load's `LossStandard` has them
 EMISSIONS_T = Measure(ENERGY, 0.0, lambda unit: unit.emission_t_per_mwh)
 NON_RENEWABLE_MWH = Measure(ENERGY, 1.0, lambda unit: float(not (unit.renewable or unit.storage)))
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
-from planner.evaluation.simulated import in_area, tightness
+from planner.evaluation.simulated import INDEX_OF, event_rows, in_area, tightness
 from planner.model.horizon import Horizon
 from planner.model.stage import Stage
 from planner.problem import RISK_KEYS, PlanningError, Problem
@@ -20,11 +20,13 @@ from reliability import (
     marginal_values,
     outage_table,
     peak_load_carrying_capability,
+    risk,
     simulate,
 )
 from reliability.adequacy.timing import risk_timing
 from reliability.arrays import Ints
 from reliability.expansion.areas import AreaExpansion
+from reliability.system.availability import follows_weather, with_flat_rates
 
 Rows = Iterator[dict[str, Cell]]
 
@@ -80,6 +82,9 @@ def analyse(horizon: Horizon, plan: Ints, result: Result, wanted: Analyses) -> R
         name: [row for rows in horizon.each_year(partial(rows_of, name=name)) for row in rows]
         for name in names
     }
+    if simulated := tables.get("monte_carlo"):
+        tables["monte_carlo"] = [row for row in simulated if "index" in row]
+        tables["events"] = [row for row in simulated if "index" not in row]
     notes = list(result.notes)
     if wanted.analytic:
         notes.append("Approximation: the analytic figures are Gaussian; the exact ones decide the criteria.")
@@ -128,24 +133,29 @@ def _marginal(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyse
 
 
 def _capacity_credit(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
-    index = next(
-        (name for name in RISK_KEYS if name in year.limits), "lole_days" if stage.load.days else "lole_hours"
-    )
-    index = index.replace("eens_share", "eens_mwh")
+    usual = "lole_days" if stage.load.days else "lole_hours"
+    index = next((INDEX_OF[key] for key in RISK_KEYS if key in year.limits), usual)
     new = fleet[len(stage.existing) :][: stage.offered]
-    for unit, credit in zip(new, capacity_credits(fleet, stage.load, new, index, stage.step_mw), strict=True):
-        share = None if credit is None else credit / unit.capacity_mw
-        yield {
+    credits = capacity_credits(fleet, stage.load, new, index, stage.step_mw)
+    columns = {"credit_share": credits}
+    if any(map(follows_weather, fleet)):
+        flat = [[*map(with_flat_rates, rows)] for rows in (fleet, new)]
+        columns["flat_credit_share"] = capacity_credits(flat[0], stage.load, flat[1], index, stage.step_mw)
+    for i, unit in enumerate(new):
+        shares: dict[str, Cell] = {
+            name: None if mw[i] is None else (mw[i] or 0.0) / unit.capacity_mw for name, mw in columns.items()
+        }
+        row: dict[str, Cell] = {
             "candidate": unit.name,
             "units": unit.count,
             "index": index,
-            "credit_mw": credit,
-            "credit_share": share,
+            "credit_mw": credits[i],
         }
+        yield row | shares
 
 
 def _carrying_capability(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
-    limits = {name: year.limits[name] for name in RISK_KEYS if name in year.limits}
+    limits = {key.replace("_loss", "_loss_days"): year.limits[key] for key in RISK_KEYS if key in year.limits}
     if not limits:
         raise ValueError(
             "load carrying capability needs a limit; set criteria.lole_days, lole_hours or eens_share"
@@ -177,6 +187,7 @@ def _analytic(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyse
 def _monte_carlo(stage: Stage, fleet: list[Unit], year: YearResult, wanted: Analyses) -> Rows:
     found = simulate(fleet, stage.load, wanted.monte_carlo, wanted.seed, stage.check_stop)
     yield from ({"area": None} | row if found.areas else row for row in _beside(found, year))
+    yield from event_rows(found)
     for name, own in found.areas.items():
         yield from ({"area": name} | row for row in _beside(own, year.areas[name]))
 
@@ -186,7 +197,10 @@ def _beside(found: Simulation, planned: YearResult | AreaResult) -> Rows:
     for index, simulated in vars(found).items():
         if not isinstance(simulated, Estimate):
             continue
-        criterion, estimate = index.replace("eens_mwh", "eens_share"), asdict(simulated)
+        criterion, estimate = (
+            next((key for key, own in INDEX_OF.items() if own == index), index),
+            asdict(simulated),
+        )
         limit, verdict = planned.limits.get(criterion), None
         if limit is not None:
             limit *= (planned.demand_mwh or 0.0) if index == "eens_mwh" else 1.0
@@ -205,8 +219,14 @@ def _beside(found: Simulation, planned: YearResult | AreaResult) -> Rows:
 
 def plus_credit(problem: Problem, analyses: Analyses) -> Analyses:
     """Where capacity credit falls with penetration it is part of every answer."""
-    varies = any(not candidate.unit.on_grid for candidate in problem.candidates)
-    return replace(analyses, capacity_credit=True) if varies and len(problem.area_names) < 2 else analyses
+    varies = any(not each.unit.on_grid for each in problem.candidates) or any(
+        map(follows_weather, problem.units)
+    )
+    return (
+        replace(analyses, capacity_credit=True)
+        if varies and problem.candidates and len(problem.area_names) < 2
+        else analyses
+    )
 
 
 def with_timing(horizon: Horizon, units: Ints, result: Result) -> Result:
@@ -218,8 +238,29 @@ def with_timing(horizon: Horizon, units: Ints, result: Result) -> Result:
     chance = stage.fleets.hourly_chance(units[y]) if isinstance(stage.fleets, AreaExpansion) else None
     lole_hours = result.years[y].lole_hours or 0.0
     timing = risk_timing(stage.fleet(units[y]), stage.load.as_one_node(), stage.step_mw, lole_hours, chance)
-    return replace(result, timing_year=stage.year, timing=timing)
+    return _with_flat_risk(horizon, units, replace(result, timing_year=stage.year, timing=timing))
 
 
 def with_credits(horizon: Horizon, units: Ints, result: Result) -> Result:
     return analyse(horizon, units, result, plus_credit(horizon.problem, Analyses()))
+
+
+def _with_flat_risk(horizon: Horizon, units: Ints, result: Result) -> Result:
+    """What the plan's risk would have seemed with each row at its mean outage rate and rating."""
+    if not any(map(follows_weather, horizon.problem.units)):
+        return result
+
+    def row_of(y: int, stage: Stage) -> dict[str, Cell]:
+        stage.check_stop()
+        flat, year = (
+            risk([*map(with_flat_rates, stage.fleet(units[y]))], stage.load, stage.step_mw),
+            result.years[y],
+        )
+        own: dict[str, Cell] = {
+            "year": stage.year,
+            "lole_days": year.lole_days,
+            "lole_hours": year.lole_hours,
+        }
+        return own | {"flat_lole_days": flat.lole_days, "flat_lole_hours": flat.lole_hours}
+
+    return replace(result, tables=result.tables | {"flat_rates": horizon.each_year(row_of)})

@@ -3,6 +3,9 @@
 from planner.model.horizon import Horizon, some_of
 from reliability.adequacy.firm import is_credited
 from reliability.copt.mw_steps import fits_grid
+from reliability.copt.table import without_repair_time
+from reliability.reservoirs.banks import has_reservoirs
+from reliability.reservoirs.outages import USUAL_REPAIR_HOURS
 from reliability.system.availability import varies
 from reliability.system.outcomes import water_is_exact
 
@@ -12,6 +15,14 @@ def approximations(horizon: Horizon) -> list[str]:
     grid = f"{horizon.step_mw:g} MW"
     dams = [unit.name for unit in units if unit.shaves_peaks]
     credited = [unit.name for unit in units if is_credited(unit)]
+    load, untimed = horizon.stages[0].load, without_repair_time(units)
+    has_banks = has_reservoirs(units, load) or bool(dams and load.areas)
+    classes = [stage.fleets.load._classes for stage in horizon.stages]
+    grouped = [
+        each for each in classes if each and (not each.are_exact or each.for_cost is not each.for_risk)
+    ]
+    risk_classes = max((len(each.for_risk) for each in grouped), default=0)
+    cost_classes = max((len(each.for_cost) for each in grouped), default=0)
     labels = [
         (
             not fits_grid(units, horizon.step_mw),
@@ -19,10 +30,22 @@ def approximations(horizon: Horizon) -> list[str]:
             "every figure and bound is for that grid",
         ),
         (
-            any(unit.storage for unit in units),
-            "for risk, stores are kept for shortfalls and an outage lasts through the whole event; for cost, "
-            "they follow their best schedule at their mean availability. Every figure and bound is for that "
-            "model, which assess --monte-carlo checks",
+            has_banks,
+            "for risk, stored energy is kept for shortfalls, and capacity changes only at midnight. For "
+            "cost, it follows its best schedule at its mean availability"
+            + (", knowing the inflow to come" if any(unit.inflow_mw is not None for unit in units) else "")
+            + ". Every figure and bound is for that model, which assess --monte-carlo checks",
+        ),
+        (
+            has_banks and untimed,
+            f"with no mttr_hours, {some_of(untimed)} {'is' if len(untimed) == 1 else 'are'} taken to need "
+            f"{USUAL_REPAIR_HOURS:g} hours for a repair",
+        ),
+        (
+            grouped,
+            f"like days are grouped, in up to {risk_classes} classes for risk and {cost_classes} for cost. "
+            "That has moved risk by under 1% and cost by under 0.05% wherever it was measured. Every figure "
+            "and bound is for those classes",
         ),
         (
             dams,
@@ -32,17 +55,18 @@ def approximations(horizon: Horizon) -> list[str]:
         (
             any(unit.is_tie for unit in units) and any(unit.can_fail for unit in units),
             "trade between areas is scheduled before outages are known, and help beyond that schedule is "
-            "priced at the dearest unit's cost. That overstates production cost a little, and more in "
+            "priced as the fleet's dearest plant. That overstates production cost a little, and more in "
             "areas of few units. The risk counts all help. Every cost and bound is for that model",
         ),
         (
-            dams and len(horizon.problem.area_names) > 1,
-            "among several areas, dams shave the peaks of all that their ties reach, at their "
-            "mean availability",
+            dams and has_banks,
+            "a peak-shaving dam shaves its own area's load, before any store acts, and makes up for other "
+            "dams' outages. Only water that is left over goes to other areas",
         ),
         (
             any(unit.rationed for unit in units),
-            "an economic energy limit holds on average over outages and load uncertainty, not in every draw",
+            f"{'for cost, ' * has_banks}an economic energy limit holds on average over outages and load "
+            "uncertainty, not in every draw",
         ),
         (
             not water_is_exact(units),

@@ -31,6 +31,9 @@ def area_results(
             net_import_mwh=import_mwh,
             limits=limits_in(area.name, criteria),
             standard_errors=risk.standard_errors,
+            deep_loss_days=risk.deep_loss_days if area.criteria.deep_loss else None,
+            long_loss_days=risk.long_loss_days if area.criteria.long_loss else None,
+            held_reserve_mw=area.criteria.held_reserve_mw,
         )
     return results
 

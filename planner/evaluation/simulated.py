@@ -1,25 +1,30 @@
-"""Setting the simulated risk of a plan with stores beside the planned one.
+"""Setting the simulated risk of a plan with reservoirs beside the planned one.
 
-Planning takes an outage to last through a whole event, which undervalues a long store among a few units.
+Planning holds capacity steady through each day, and gives every outage one persistence.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from planner.model.criteria import Measured
 from planner.model.horizon import Horizon
 from planner.model.stage import Stage
+from planner.problem import RISK_KEYS
 from planner.result import Cell, Result, YearResult
 from reliability import LOLE_DAYS, Estimate, Limit, simulate, simulation_obstacle
+from reliability.adequacy.curves import INDICES
 from reliability.arrays import Ints
+from reliability.simulation.simulate import Simulation
+from reliability.system.units import is_scheduled
 
 _YEARS_CHECKED = 2
 _SIMULATED_HOURS = 3.5e7  # for each year that is checked: 4,000 whole years
 _MOST_SAMPLES = 20_000
 _STORES_MATTER = 0.01  # their power, as a share of the peak
 _DIFFERENT = 0.2  # of the planned figure, and two standard errors besides
-_INDEX = {"lole_days": "lole_days", "lole_hours": "lole_hours", "eens_share": "eens_mwh"}
+INDEX_OF = dict(zip(RISK_KEYS, INDICES, strict=True))  # the figure that each criterion limits
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class Check:
     limit: float | None
     simulated_years: int
     area: str = ""
+    events: Sequence[dict[str, Cell]] = ()
 
     @property
     def differs(self) -> bool:
@@ -42,7 +48,10 @@ class Check:
 
     @property
     def row(self) -> dict[str, Cell]:
-        return vars(self) | {"area": self.area or None, "differs": self.differs}
+        return {k: v for k, v in vars(self).items() if k != "events"} | {
+            "area": self.area or None,
+            "differs": self.differs,
+        }
 
 
 def stores_matter(stage: Stage, counts: Ints) -> bool:
@@ -52,7 +61,7 @@ def stores_matter(stage: Stage, counts: Ints) -> bool:
         unit.can_fail or unit.maintenance_is_random or unit.energy_limit for unit in fleet if unit.count
     ):
         return False
-    stored_mw = sum(unit.capacity_mw * unit.count for unit in fleet if unit.storage)
+    stored_mw = sum(unit.capacity_mw * unit.count for unit in fleet if is_scheduled(unit) or unit.rationed)
     return stored_mw >= _STORES_MATTER * stage.load.peak_mw and not simulation_obstacle(fleet, stage.load)
 
 
@@ -61,19 +70,27 @@ def simulated(stage: Stage, counts: Ints, year: YearResult, samples: int) -> lis
     found = simulate(stage.fleet(counts), stage.load, samples, pause=stage.check_stop)
     checks = []
     for each in stage.risks or [Measured("lole_days", math.nan, Limit(LOLE_DAYS, math.nan))]:
-        estimate: Estimate = getattr(found.areas.get(each.area, found), _INDEX[each.key])
+        estimate: Estimate = getattr(found.areas.get(each.area, found), INDEX_OF[each.key])
         mean, error = estimate.mean * each.scale, estimate.standard_error * each.scale
         limit = each.target if stage.risks else None
         checks.append(
             Check(stage.year, each.key, planned(year, each), mean, error, limit, samples, each.area)
         )
-    return checks
+    return [replace(checks[0], events=[{"year": stage.year} | row for row in event_rows(found)]), *checks[1:]]
+
+
+def event_rows(found: Simulation) -> list[dict[str, Cell]]:
+    return [
+        {"area": area or None, "figure": figure, "worst_of_10": of_10, "worst_of_100": of_100}
+        for area, own in {"": found, **found.areas}.items()
+        for figure, (of_10, of_100) in own.events.items()
+    ]
 
 
 def planned(year: YearResult, criterion: Measured) -> float:
     """The year's figure for a limit on risk, in the units of that limit."""
     own = year.areas[criterion.area] if criterion.area else year
-    return criterion.scale * float(getattr(own, _INDEX[criterion.key]))
+    return criterion.scale * float(getattr(own, INDEX_OF[criterion.key]))
 
 
 def in_area(name: Cell) -> str:
@@ -88,11 +105,11 @@ def tightness(year: YearResult) -> float:
     """The year's risk as a share of its limit; without a limit, its LOLE."""
     places: list[Any] = [year, *year.areas.values()]
     shares = [
-        (getattr(each, _INDEX[name]) or 0.0)
+        (getattr(each, INDEX_OF[name]) or 0.0)
         / max(limit * (each.demand_mwh if name == "eens_share" else 1), 1e-300)
         for each in places
         for name, limit in each.limits.items()
-        if name in _INDEX
+        if name in INDEX_OF
     ]
     return max(shares, default=year.lole_days or 0.0)
 
@@ -111,6 +128,7 @@ def with_simulation(horizon: Horizon, plan: Ints, result: Result) -> Result:
         return result
     notes = [_difference(check) for check in checks if check.differs]
     tables = result.tables | {"simulated_risk": [check.row for check in checks]}
+    tables["events"] = [row for check in checks for row in check.events]
     return replace(result, tables=tables, notes=(*result.notes, *notes))
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
 
+from planner.model.criteria import target_of, with_targets
 from planner.problem import RISK_KEYS, Criteria, Problem
 from planner.result import Cell, NoPlanFoundError, Result
 
@@ -41,10 +41,8 @@ def under_other_limits(problem: Problem, base: Result, plan_for: Planning) -> Ro
 
 
 def _scaled(criteria: Criteria, factor: float) -> Criteria:
-    limits: dict[str, Any] = {
-        name: factor * limit for name in RISK_KEYS if (limit := getattr(criteria, name))
-    }
-    return replace(criteria, **limits)
+    targets = {key: target_of(criteria, key) for key in RISK_KEYS}
+    return with_targets(criteria, {key: factor * target for key, target in targets.items() if target})
 
 
 def _built(result: Result) -> dict[str, int]:

@@ -1,12 +1,25 @@
 """A year's criteria as tests of a fleet: linear rows, and limits on what `reliability` measures."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from planner.problem import Area, PlanningError, Year
-from reliability import EENS_MWH, EMISSIONS_T, LOLE_DAYS, LOLE_HOURS, NON_RENEWABLE_MWH, Limit, Unit
+from planner.problem import Area, Criteria, DeepLoss, LongLoss, PlanningError, Year
+from reliability import (
+    DEEP_LOSS_DAYS,
+    EENS_MWH,
+    EMISSIONS_T,
+    LOLE_DAYS,
+    LOLE_HOURS,
+    LONG_LOSS_DAYS,
+    NON_RENEWABLE_MWH,
+    Limit,
+    Load,
+    LossStandard,
+    Unit,
+)
 from reliability.adequacy.firm import FirmCapacity
 from reliability.arrays import Floats, Ints
 
@@ -167,21 +180,62 @@ def limits_of(year: Year) -> list[Measured]:
             ("lole_days", LOLE_DAYS, 1.0, 0.0),
             ("lole_hours", LOLE_HOURS, 1.0, 0.0),
             ("eens_share", EENS_MWH, 1 / demand, 0.0),
+            ("deep_loss", DEEP_LOSS_DAYS, 1.0, 0.0),
+            ("long_loss", LONG_LOSS_DAYS, 1.0, 0.0),
             ("max_emissions_t", EMISSIONS_T, 1.0, 0.0),
             ("min_renewable_share", NON_RENEWABLE_MWH, -1 / demand, 1.0),
         ):
-            target = getattr(criteria, key)
+            target = target_of(criteria, key)
             if target is None or (measure is NON_RENEWABLE_MWH and not target):
                 continue
             if area and not measure.is_risk:
                 raise PlanningError(
                     f"{_dotted(area, key)} can hold only for the whole system; move it to criteria"
                 )
-            if not (load.days if measure is LOLE_DAYS else load.hours):
-                curve = "daily_peak_curve" if measure is LOLE_DAYS else "duration_curve"
+            if measure is LONG_LOSS_DAYS and load.series_mw is None:
+                raise PlanningError(f"criteria.{key} cannot be checked on load curves; give load.hourly")
+            if not (load.days if measure in (LOLE_DAYS, DEEP_LOSS_DAYS) else load.hours):
+                curve = "daily_peak_curve" if measure in (LOLE_DAYS, DEEP_LOSS_DAYS) else "duration_curve"
                 raise PlanningError(f"criteria.{key} cannot be checked; give load.hourly or load.{curve}")
             own = replace(measure, area=area) if area and len(year.areas) > 1 else measure
             limits.append(
                 Measured(key, target, Limit(own, (target - offset) / scale), scale, offset, area=area)
             )
     return limits
+
+
+def target_of(criteria: Criteria, key: str) -> float | None:
+    """That of a limit on deep or long losses is its days."""
+    stated = getattr(criteria, key)
+    return stated.days if isinstance(stated, DeepLoss | LongLoss) else stated
+
+
+def with_targets(criteria: Criteria, targets: Mapping[str, float]) -> Criteria:
+    changes: dict[str, Any] = {}
+    for key, target in targets.items():
+        stated = getattr(criteria, key)
+        changes[key] = replace(stated, days=target) if isinstance(stated, DeepLoss | LongLoss) else target
+    return replace(criteria, **changes)
+
+
+def with_standards(load: Load, year: Year) -> Load:
+    """The year's load, with what its criteria say of how losses are counted."""
+    system, *areas = (
+        LossStandard(
+            c.held_reserve_mw,
+            c.deep_loss.mw if c.deep_loss else None,
+            c.long_loss.hours if c.long_loss else None,
+        )
+        for c in (place.criteria for place in _places(year))
+    )
+    if len(areas) != 1:
+        return load.with_standard(system, dict(zip((area.name for area in year.areas), areas, strict=True)))
+    # One area is the system.
+    pairs = [(system.deep_mw, areas[0].deep_mw), (system.long_hours, areas[0].long_hours)]
+    if any(None not in pair and pair[0] != pair[1] for pair in pairs):
+        raise PlanningError(
+            "a case with one area has one deep_loss.mw and one long_loss.hours; give each once"
+        )
+    deep_mw = areas[0].deep_mw if system.deep_mw is None else system.deep_mw
+    reserve_mw = system.held_reserve_mw + areas[0].held_reserve_mw
+    return load.with_standard(LossStandard(reserve_mw, deep_mw, system.long_hours or areas[0].long_hours))

@@ -8,10 +8,19 @@ from functools import cached_property
 import numpy as np
 
 from planner.model.choices import Choices
-from planner.model.criteria import Criterion, FirmMargin, Measured, Ratio, limits_of, ratios_of
+from planner.model.criteria import (
+    Criterion,
+    FirmMargin,
+    Measured,
+    Ratio,
+    limits_of,
+    ratios_of,
+    with_standards,
+)
 from planner.model.findings import Findings
 from planner.problem import PlanningError, Problem, Year
 from reliability import Evaluation, Load, Unit, place_maintenance
+from reliability.adequacy.curves import ENERGY
 from reliability.adequacy.firm import FirmCapacity
 from reliability.arrays import Ints
 from reliability.expansion.areas import AreaExpansion
@@ -152,7 +161,7 @@ class Stage:
         return criterion.value(self.fleets.value(criterion.limit.measure, counts))
 
     def unserved_mwh(self, counts: Ints) -> float:
-        return float(self.fleets.risk(counts)[-1])
+        return float(self.fleets.risk(counts)[ENERGY])
 
     def shadow_prices(self, counts: Ints) -> tuple[float, ...]:
         """Those of the caps, for a fleet that meets them."""
@@ -199,7 +208,7 @@ def stage_of(
     costs = [unit.variable_cost_per_mwh or 0.0 for unit in units.values()]
     return Stage(
         year=year.year,
-        load=_by_area(year),
+        load=with_standards(_by_area(year), year),
         existing=existing,
         types=types,
         offered=len(new),

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from reliability.arrays import Floats, Ints
 
-BENDS = 3  # the row of `Losses.falls` after DAYS, HOURS and ENERGY
+BENDS = -1  # the row of `Losses.falls` after the curves
 
 
 class Bands(NamedTuple):
@@ -20,6 +20,8 @@ class Bands(NamedTuple):
     edges: Ints
     home: Ints
     chance_below: Floats
+    deep_mw: float
+    long_hours: int
 
 
 class Losses(NamedTuple):
@@ -32,4 +34,5 @@ class Losses(NamedTuple):
     falls: Floats
     chance: Floats  # [hour], of a loss
     levels: Floats  # [hour]: how many lose it, on average over the charge
-    totals: Floats  # the expected days, hours and (roughly) energy
+    totals: Floats  # the expected value of each curve; that of energy only roughly
+    tops: Ints  # room for the working: the level that saves each hour of a day

@@ -5,17 +5,18 @@ from bisect import bisect_left
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
-from reliability.adequacy.curves import DAYS, ENERGY, HOURS
+from reliability.adequacy.curves import INDICES, curve_count
 from reliability.adequacy.residual import Residual
 from reliability.copt.convolution import kernel_of
 from reliability.copt.distribution import CapacityDistribution, copt_of
 from reliability.copt.mw_steps import choose_step, fits_grid, grid_length
 from reliability.evaluation import prepare, risk
-from reliability.system.availability import DayClass, at_mean_availability, varies
+from reliability.system.availability import at_mean_availability, varies
+from reliability.system.day_classes import DayClass, with_classes
 from reliability.system.load import Load
 from reliability.system.units import Unit, is_scheduled
 
-_CURVES = {"lole_days": DAYS, "lole_hours": HOURS, "eens_mwh": ENERGY}
+_CURVES = {name: curve for curve, name in enumerate(INDICES)}
 _STEPS, _MOST_POINTS = 200, 200_000  # of the grid: to the added unit, and in all
 _LONG_SERIES = 50_000  # hours x uncertainty steps; beyond it, stores count at their mean availability
 
@@ -38,9 +39,10 @@ def capacity_credits(
     step_mw: float | None = None,
 ) -> list[float | None]:
     """`capacity_credit` for each of several units in turn, sharing what they have in common."""
-    if index not in _CURVES or not (load.days if index == "lole_days" else load.hours):
-        raise ValueError(f"this load gives no {index}; choose from {', '.join(_CURVES)}")
+    if index not in INDICES[: curve_count(load)] or not (load.days if index.endswith("days") else load.hours):
+        raise ValueError(f"this load gives no {index}; choose from {', '.join(INDICES[: curve_count(load)])}")
     fleet, _ = prepare(units, load, step_mw)
+    load = with_classes(load, [*fleet, *(replace(unit, count=1) for unit in additions)])
     bases: dict[float, _Base] = {}
     credits = []
     for addition in additions:

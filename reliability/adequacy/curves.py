@@ -6,12 +6,28 @@ from dataclasses import replace
 import numpy as np
 
 from reliability.arrays import Floats
-from reliability.system.availability import DayClass, hourly_mw
+from reliability.system.availability import hourly_mw
+from reliability.system.day_classes import DayClass
 from reliability.system.load import Load, daily_peaks
 from reliability.system.shapes import Levels
 from reliability.system.units import Unit
 
-DAYS, HOURS, ENERGY = 0, 1, 2
+DAYS, HOURS, ENERGY, DEEP, LONG = range(5)  # the last two are days with a deep loss, and with a long one
+INDICES = ("lole_days", "lole_hours", "eens_mwh", "deep_loss_days", "long_loss_days")
+
+
+def curve_count(load: Load) -> int:
+    """The last two are worked out only if the system or an area defines one."""
+    standards = [load.standard, *load.area_standards.values()]
+    return len(INDICES) if any(s.deep_mw is not None or s.long_hours for s in standards) else DEEP
+
+
+def thresholds(load: Load) -> Floats:
+    """[system or 1 + area, deep MW | long hours]. No loss reaches one that is not defined."""
+    standards = map(load.standard_of, ["", *load.areas])
+    return np.array(
+        [[1e30 if s.deep_mw is None else s.deep_mw, s.long_hours or 25] for s in standards], dtype=float
+    )
 
 
 def offered_mw(units: Sequence[Unit], load: Load) -> Floats:
@@ -21,9 +37,9 @@ def offered_mw(units: Sequence[Unit], load: Load) -> Floats:
 
 
 def net_load(units: Sequence[Unit], load: Load) -> Floats:
-    """Hourly load less profiles: [uncertainty step, hour]."""
+    """Hourly load and the held reserve, less profiles: [uncertainty step, hour]."""
     gross = np.multiply.outer(load.uncertainty.factors, load.chronological_mw("a profile or storage"))
-    return gross - offered_mw(units, load)
+    return gross + (load.standard.held_reserve_mw - offered_mw(units, load))
 
 
 def series_curves(
@@ -34,11 +50,12 @@ def series_curves(
     step_mw: float,
     length: int,
     floor_mw: float = -np.inf,
-    with_days: bool = True,
+    load: Load | None = None,
 ) -> Floats:
     """[class, curve, level] of the loads `mw[step, hour]`, each of which lasts `time[step]`.
 
-    The loads are for the hours `within` the whole series. Those up to `floor_mw` are left out.
+    The loads are for the hours `within` the whole series. Those up to `floor_mw` are left out. The curves
+    that count days are those that the `load` defines; without it, they are left empty.
     """
 
     def tail(values: Floats) -> tuple[Floats, Floats]:
@@ -50,19 +67,32 @@ def series_curves(
         lasts = float(time[0]) if len(time) == 1 else time.repeat(values.shape[1])
         return Levels(values.ravel(), lasts).tail(step_mw, length)
 
-    loads = [mw[:, day_class.where(within)] for day_class in day_classes]
-    peaks = [daily_peaks(each) if each.size and with_days else np.zeros(0) for each in loads]
-    return np.array([[tail(own)[0], *tail(each)] for own, each in zip(peaks, loads, strict=True)])
+    curves = np.zeros((len(day_classes), curve_count(load) if load else DEEP, length))
+    for own, day_class in zip(curves, day_classes, strict=True):
+        each = mw[:, day_class.where(within)]
+        own[HOURS], own[ENERGY] = tail(each)
+        if load and each.size:
+            own[DAYS] = tail(peaks := daily_peaks(each))[0]
+            if load.standard.deep_mw is not None:
+                own[DEEP] = tail(peaks - load.standard.deep_mw)[0]
+            if 0 < (hours := load.standard.long_hours or 0) <= 24:
+                own[LONG] = tail(np.sort(each.reshape(len(each), -1, 24))[..., -hours])[0]
+    return curves
 
 
 def shape_curves(
     load: Load, steps: slice, chances: Floats, extra_mw: float, step_mw: float, length: int
 ) -> Floats:
     """The same for a load that is not chronological, in some of its uncertainty steps."""
-    curves = np.zeros((1, 3, length))
+    curves, standard = np.zeros((1, curve_count(load), length)), load.standard
+    kinds = [(load.days, [DAYS], 0.0), (load.hours, [HOURS, ENERGY], 0.0)]
+    kinds += [] if standard.deep_mw is None else [(load.days, [DEEP], standard.deep_mw)]
     for factor, chance in zip(load.uncertainty.factors[steps], chances, strict=True):
-        for shapes, rows in ((load.days, [DAYS]), (load.hours, [HOURS, ENERGY])):
+        for shapes, rows, less_mw in kinds:
             for shape in shapes:
-                moved = replace(shape, mw=shape.mw * (factor * load.scale) + extra_mw)
+                moved = replace(
+                    shape,
+                    mw=shape.mw * (factor * load.scale) + (extra_mw + standard.held_reserve_mw - less_mw),
+                )
                 curves[0, rows] += chance * np.array(moved.tail(step_mw, length)[: len(rows)])
     return curves

@@ -12,7 +12,7 @@ from reliability.copt.convolution import chance_below
 from reliability.copt.distribution import CapacityDistribution
 from reliability.copt.mw_steps import points_below
 from reliability.copt.table import capacity_flows, without_repair_time
-from reliability.system.availability import class_of_hour
+from reliability.system.day_classes import class_of_hour
 from reliability.system.load import Load, daily_peaks
 from reliability.system.units import Unit
 
@@ -72,7 +72,9 @@ class HourlyRisk:
         if left.net_mw is None:
             peaks, day = load.days[0], load.hours[0]  # `day` lists the peaks, then the low load
             points = points_below(
-                np.multiply.outer(load.uncertainty.factors, day.mw * load.scale), left.step_mw
+                np.multiply.outer(load.uncertainty.factors, day.mw * load.scale)
+                + load.standard.held_reserve_mw,
+                left.step_mw,
             )
             risk = self._chance_below.take(points)
             rises = ((risk[:, :-1] - risk[:, -1:]) * peaks.time).sum(axis=1)

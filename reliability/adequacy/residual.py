@@ -15,7 +15,7 @@ from reliability.arrays import Floats, summed
 from reliability.copt.distribution import CapacityDistribution, copt_of
 from reliability.copt.mw_steps import grid_length
 from reliability.reservoirs.banks import has_reservoirs
-from reliability.system.availability import DayClass, classes_of_days
+from reliability.system.day_classes import DayClass, classes_of_days
 from reliability.system.load import Load
 from reliability.system.outcomes import water_outcomes
 from reliability.system.units import Unit, charge_share
@@ -116,9 +116,14 @@ class Residual:
     def shaved(self) -> list[Floats]:
         weights = np.array(self.load.uncertainty.weights)
         return [
-            shaved(partial(self._tabulate, each.within), weights, each.dams, self.day_classes, self.step_mw)[
-                0
-            ]
+            shaved(
+                partial(self._tabulate, each.within),
+                weights,
+                each.dams,
+                self.day_classes,
+                self.step_mw,
+                self.load.standard.deep_mw,
+            )[0]
             for each in self.hydro_years
         ]
 
@@ -173,4 +178,6 @@ class Residual:
         if self.net_mw is None:
             return shape_curves(self.load, steps, chances, self.extra_mw, self.step_mw, self.length)
         mw = self.net_mw[steps, within]
-        return series_curves(mw, chances, self.day_classes, within, self.step_mw, self.length, self._floor_mw)
+        return series_curves(
+            mw, chances, self.day_classes, within, self.step_mw, self.length, self._floor_mw, self.load
+        )

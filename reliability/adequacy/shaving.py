@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliability.adequacy.curves import ENERGY
+from reliability.adequacy.curves import DEEP, ENERGY
 from reliability.arrays import Floats
 from reliability.copt.convolution import convolve_back, kernel_of
-from reliability.system.availability import DayClass
+from reliability.system.day_classes import DayClass
 from reliability.system.units import Unit
 
 
@@ -18,6 +18,7 @@ def shaved(
     dams: Sequence[Unit],
     day_classes: Sequence[DayClass],
     step_mw: float,
+    deep_mw: float | None = None,
 ) -> tuple[Floats, dict[str, float]]:
     """One weather year's expected curves after the dams, and what each dam makes.
 
@@ -31,7 +32,7 @@ def shaved(
         for dam in dams:
             before = curves[:, ENERGY, 0].sum()
             for _ in range(dam.count):
-                curves = _shave(curves, replace(dam, count=1), day_classes, step_mw)
+                curves = _shave(curves, replace(dam, count=1), day_classes, step_mw, deep_mw)
             made[dam.name] += float(weight * (before - curves[:, ENERGY, 0].sum()))
         total = total + weight * curves
     return total, made
@@ -45,7 +46,9 @@ def with_unit(curves: Floats, unit: Unit, day_classes: Sequence[DayClass], step_
     )
 
 
-def _shave(curves: Floats, dam: Unit, day_classes: Sequence[DayClass], step_mw: float) -> Floats:
+def _shave(
+    curves: Floats, dam: Unit, day_classes: Sequence[DayClass], step_mw: float, deep_mw: float | None
+) -> Floats:
     """The dam serves all the load that it can above the level at which its water just lasts."""
     water = dam.energy_limit.mean_mwh if dam.energy_limit else np.inf
     running = with_unit(curves, dam, day_classes, step_mw)
@@ -58,6 +61,8 @@ def _shave(curves: Floats, dam: Unit, day_classes: Sequence[DayClass], step_mw: 
     # Below that level only the energy falls: by all the water, class by class.
     part = (water - needed[level]) / (needed[level - 1] - needed[level])
     spent = saved[:, level] + part * (saved[:, level - 1] - saved[:, level])
-    running[:, :, :level] = curves[:, :, :level]
+    for curve in range(curves.shape[1]):  # a loss is deep with so much less capacity than the load
+        below = max(0, level - round((deep_mw or 0.0) / step_mw)) if curve == DEEP else level
+        running[:, curve, :below] = curves[:, curve, :below]
     running[:, ENERGY, :level] -= spent[:, None]
     return np.maximum(running, 0)

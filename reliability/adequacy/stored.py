@@ -11,14 +11,14 @@ from statistics import NormalDist
 import numpy as np
 
 from reliability.adequacy.bands import BENDS, Bands, Losses
-from reliability.adequacy.curves import DAYS, ENERGY
-from reliability.arrays import Floats, Ints, summed
+from reliability.adequacy.curves import DAYS, ENERGY, curve_count, thresholds
+from reliability.arrays import Floats, Ints, summed, tally
 from reliability.copt.convolution import chance_below
 from reliability.copt.distribution import CapacityDistribution, deviation_mw
 from reliability.reservoirs.carrying import Situations, dawns, is_smooth
 from reliability.reservoirs.chronology import Chronologies, in_each_water_outcome
 from reliability.reservoirs.outages import BankStates, band_means, common_edges, keep_chance
-from reliability.system.availability import DayClass, class_of_hour
+from reliability.system.day_classes import DayClass, class_of_hour
 from reliability.system.load import Load
 from reliability.system.units import Unit
 
@@ -37,7 +37,7 @@ _MOST_EXACT_LEVELS = 12  # up to so many levels of capacity are each a band
 _MOST_STATES, _AFFORDABLE_HOURS = 64, 300_000  # of the banks' outages; and states x steps x hours
 _CARRIED_STATES = 3  # of those, in carrying the charge
 _SLIGHT = 0.3  # outages of the banks with less than this of the fleet's deviation are carried at their mean
-_UNLIKELY = 1e-8  # with less capacity than is this likely, reservoirs are given no credit
+_UNLIKELY = 2e-9  # with less capacity than is this likely, reservoirs are given no credit
 # A range of levels is not split if its chance is below so much for each hour in the series, plus so much of
 # the days lost so far. A long series has more risky hours to average.
 _NEGLIGIBLE, _NEGLIGIBLE_SHARE = 2e-13, 5e-12
@@ -79,10 +79,9 @@ class ReservoirRisk:
             self._add_steps(chance, systems)
 
     def _no_losses(self, *steps: int) -> Losses:
-        hourly = np.zeros((2, *steps, self.net_mw.shape[1]))
-        return Losses(
-            np.zeros((len(self.floor), BENDS + 1, self.width + 1)), hourly[0], hourly[1], np.zeros(3)
-        )
+        hourly, curves = np.zeros((2, *steps, self.net_mw.shape[1])), curve_count(self.load)
+        falls = np.zeros((len(self.floor), curves + 1, self.width + 1))
+        return Losses(falls, hourly[0], hourly[1], np.zeros(curves), np.zeros(24, np.int64))
 
     def _with_top(self, copt: CapacityDistribution, length: int) -> Floats:
         """Capacity beyond the grid counts at its end, where it serves every load and charges every store."""
@@ -148,7 +147,9 @@ class ReservoirRisk:
             keep_chance(self.units),
         )
         home = np.arange(len(edges) - 1)[:, None] * len(carried.chance) + group
-        return situations, Bands(self.step_mw, self.origin, self.class_of_day, ends, home, self._likely)
+        deep_mw, long_hours = thresholds(self.load)[0].tolist()
+        places = self.origin, self.class_of_day, ends, home
+        return situations, Bands(float(self.step_mw), *places, self._likely, deep_mw, int(long_hours))
 
     def _worst(self, situations: Situations, states: BankStates) -> Situations:
         _, day = np.unique(situations.kind_of_day, return_index=True)
@@ -158,7 +159,7 @@ class ReservoirRisk:
 
     @cached_property
     def curves(self) -> Floats:
-        """[class, DAYS | HOURS | ENERGY, level from `origin`], from the floor of each class up."""
+        """[class, curve, level from `origin`], from the floor of each class up."""
         curves = _sum_above(self._losses.falls)
         curves[:, ENERGY] += curves[:, BENDS] + _sum_above(curves[:, BENDS])
         return np.maximum(curves[:, :BENDS], 0) * (np.arange(self.width + 1) >= self.floor[:, None, None])
@@ -170,19 +171,14 @@ class ReservoirRisk:
 
     @cached_property
     def _with_no_credit(self) -> Floats:
-        """[class, curve]: what the lowest capacity would lose without the reservoirs."""
-        found = np.zeros((len(self.floor), 3))
-        for day_class, chances in enumerate(self._chances):
-            if chances[: self.floor[day_class]].any():
-                by_day = self.net_mw.reshape(len(self.weights), -1, 24)[:, self.class_of_day == day_class]
-                short_mw = np.maximum(by_day - (self.origin + (chances > 0).argmax()) * self.step_mw, 0)
-                lost = [
-                    short_mw.any(axis=2).sum(axis=1),
-                    np.count_nonzero(short_mw, (1, 2)),
-                    short_mw.sum(axis=(1, 2)),
-                ]
-                found[day_class] = np.array(lost) @ self.weights
-        return found
+        """[class, curve]: no less than the lowest capacity would lose without the reservoirs."""
+        lowest_mw = np.array([self.origin + (each > 0).argmax() for each in self._chances]) * self.step_mw
+        short_mw = np.maximum(self.likeliest.peak_mw[..., 0] - lowest_mw[self.class_of_day], 0)
+        days, daily_mw = (
+            tally(self.class_of_day, self.weights @ each, len(self.floor))
+            for each in (short_mw > 0, short_mw)
+        )
+        return np.transpose([days, 24 * days, 24 * daily_mw, days, days][: curve_count(self.load)])
 
     def lost(self, capacity: Sequence[CapacityDistribution], firm_steps: int) -> Floats:
         """Days, hours and energy. No capacity may be lower than the fleet's own."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from reliability.adequacy.bands import BENDS, Bands, Losses
-from reliability.adequacy.curves import DAYS, ENERGY, HOURS
+from reliability.adequacy.curves import DAYS, DEEP, ENERGY, HOURS, LONG
 from reliability.areas.sharing import SNAP_MW
 from reliability.arrays import Floats, Ints
 from reliability.compiled import compiled, inner
@@ -18,7 +18,7 @@ from reliability.reservoirs.outages import BankStates
 _DEEPEST = 64  # halvings of one range of levels
 _EDGE_HALVINGS = 8
 _SNAP = 1e-9  # of a grid step, as in `points_below`
-_LEVEL, _TOTAL, _IS_LINEAR = 24, 25, 26  # the columns of a run, after the MW lost in each hour
+_LEVEL, _TOTAL, _MOST, _IS_LINEAR = range(24, 28)  # the columns of a run, after the MW lost in each hour
 
 
 @compiled
@@ -112,10 +112,10 @@ def _run(
     lost_hours, forgets, is_linear = 0, False, True
     if sure_mw + SNAP_MW < system.peak_mw[day, 0]:
         lost_hours, forgets, is_linear = run_day(system, day, level_mw[0], level_mw[1])
-    run[_LEVEL], run[_TOTAL], run[_IS_LINEAR] = level, 0.0, is_linear
+    run[_LEVEL], run[_TOTAL], run[_MOST], run[_IS_LINEAR] = level, 0.0, 0.0, is_linear
     for hour in range(24):
         run[hour] = system.lost_mw[hour, 0] if lost_hours >> hour & 1 else 0.0
-        run[_TOTAL] += run[hour]
+        run[_TOTAL], run[_MOST] = run[_TOTAL] + run[hour], max(run[_MOST], run[hour])
     return forgets
 
 
@@ -149,7 +149,7 @@ def _add_band(
         high, level = runs[depth], 0
         if (below[int(high[_LEVEL])] - below[int(low[_LEVEL]) + 1]) * weight > negligible:
             for hour in range(24):
-                if low[hour] and not high[hour]:
+                if (low[hour] and not high[hour]) or high[_MOST] <= bands.deep_mw < low[_MOST]:
                     level = int(low[_LEVEL] + high[_LEVEL]) // 2
         if not level:
             _add_range(bands, day, low, high, int(high[_LEVEL]), weight, losses)
@@ -166,9 +166,10 @@ def _add_range(
 
     Any other is saved, at the latest, by the MW it lacks.
     """
-    day_class, start = bands.class_of_day[day], int(low[_LEVEL])
+    day_class, start, tops = bands.class_of_day[day], int(low[_LEVEL]), losses.tops
     falls, below, day_top = losses.falls[day_class], bands.chance_below[day_class], start
     for hour in range(24):
+        tops[hour] = start
         if not low[hour]:
             continue
         top, fall_mw = end, (low[hour] - high[hour]) / (end - start)
@@ -180,13 +181,32 @@ def _add_range(
         _add_step(
             falls, ENERGY, start, top, weight * low[hour], weight * (low[hour] - fall_mw * (top - start))
         )
-        chance, day_top = weight * (below[top] - below[start]), max(day_top, top)
+        chance, day_top, tops[hour] = weight * (below[top] - below[start]), max(day_top, top), top
         losses.chance[24 * day + hour] += chance
         losses.levels[24 * day + hour] += weight * (top - start)
         losses.totals[HOURS] += chance
         losses.totals[ENERGY] += chance * low[hour]
-    _add_step(falls, DAYS, start, day_top, weight, weight)
-    losses.totals[DAYS] += weight * (below[day_top] - below[start])
+    _add_days(losses, day_class, below, DAYS, start, day_top, weight)
+    if low[_MOST] > bands.deep_mw + SNAP_MW:
+        top = min(end, start + math.ceil((low[_MOST] - bands.deep_mw) / bands.step_mw - _SNAP))
+        is_deep_throughout = high[_MOST] > bands.deep_mw and not low[_IS_LINEAR]
+        _add_days(losses, day_class, below, DEEP, start, end if is_deep_throughout else top, weight)
+    if bands.long_hours <= 24:
+        top = start
+        for hour in range(24):  # the highest level that so many hours reach
+            hours = 0
+            for other in range(24):
+                hours += tops[other] >= tops[hour]
+            top = max(top, tops[hour]) if hours >= bands.long_hours else top
+        _add_days(losses, day_class, below, LONG, start, top, weight)
+
+
+@inner
+def _add_days(
+    losses: Losses, day_class: int, below: Floats, curve: int, start: int, end: int, weight: float
+) -> None:
+    _add_step(losses.falls[day_class], curve, start, end, weight, weight)
+    losses.totals[curve] += weight * (below[end] - below[start])
 
 
 @inner

@@ -13,11 +13,13 @@ from reliability.adequacy.stored import ReservoirRisk
 from reliability.arrays import Floats
 from reliability.dispatch.production_cost import scheduled_charge
 from reliability.reservoirs.banks import has_reservoirs
-from reliability.system.availability import class_of_hour, classes_of_days
-from reliability.system.load import Load
+from reliability.system.availability import daily_moments
+from reliability.system.day_classes import class_of_hour, classes_of_days
+from reliability.system.load import Load, daily_peaks
 from reliability.system.units import Unit
 
 _WEEK_DAYS = 7
+_BAND_DEGREES = 2.0
 _MOST_DAILY_POINTS = 120  # a longer loop has its reservoirs' levels by the week
 _LEVELS = 4096  # of firm capacity that are tried
 
@@ -104,7 +106,31 @@ def risk_timing(
     hourly = weights @ chance
     cell = 24 * load.month_of_hour() + np.arange(len(hourly)) % 24
     table = np.bincount(cell, hourly, 12 * 24).reshape(12, 24) / len(load.year_hours)
-    return Timing(table.tolist(), _riskiest_week(left, chance), _reservoir_levels(left))
+    return Timing(
+        table.tolist(),
+        _riskiest_week(left, chance),
+        _reservoir_levels(left),
+        _by_temperature(units, load, hourly),
+    )
+
+
+def _by_temperature(units: Sequence[Unit], load: Load, hourly_chance: Floats) -> list[TemperatureBand]:
+    if load.temperature_c is None:
+        return []
+    plant, years = [u for u in units if u.profile is None and not u.is_tie], len(load.year_hours)
+    lost_mw = sum(unit.capacity_mw * unit.count for unit in plant) - daily_moments(plant, load)[0]
+    hours, peak_mw = hourly_chance.reshape(-1, 24).sum(axis=1), daily_peaks(load.chronological_mw("weather"))
+    band = np.floor(load.temperature_c / _BAND_DEGREES)
+    return [
+        TemperatureBand(
+            (each + 0.5) * _BAND_DEGREES,
+            float((days := band == each).sum()) / years,
+            float(hours[days].sum()) / years,
+            float(peak_mw[days].mean()),
+            float(lost_mw[days].mean()),
+        )
+        for each in np.unique(band).tolist()
+    ]
 
 
 def _riskiest_week(left: Residual, chance: Floats) -> Week:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from reliability.adequacy.curves import DAYS, DEEP, ENERGY, HOURS, LONG
 from reliability.areas.sharing import SNAP_MW
 from reliability.areas.shortfalls import Trials
 from reliability.arrays import Floats
@@ -65,16 +66,19 @@ def _add_day(
     system: Chronology, lost_hours: int, weight: float, totals: Floats, by_set: Floats, by_hour: Floats
 ) -> None:
     for place in range(len(totals)):
-        hours = 0
+        hours, most_mw = 0, 0.0
         for hour in range(24):
             lost_mw = lost_in(system, hour, place) if lost_hours >> hour & 1 else 0.0
             if lost_mw > 0:
-                hours += 1
-                totals[place, 2] += weight * lost_mw
+                hours, most_mw = hours + 1, max(most_mw, lost_mw)
+                totals[place, ENERGY] += weight * lost_mw
                 by_set[place, system.blamed[hour, place]] += weight
                 by_hour[hour] += weight * (place == 0)
-        totals[place, 0] += weight * (hours > 0)
-        totals[place, 1] += weight * hours
+        totals[place, DAYS] += weight * (hours > 0)
+        totals[place, HOURS] += weight * hours
+        if totals.shape[1] > DEEP:
+            totals[place, DEEP] += weight * (most_mw > system.thresholds[place, 0] + SNAP_MW)
+            totals[place, LONG] += weight * (hours >= system.thresholds[place, 1])
 
 
 @inner

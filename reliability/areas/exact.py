@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from reliability.adequacy.curves import DAYS, ENERGY, HOURS
+from reliability.adequacy.curves import DAYS, DEEP, ENERGY, HOURS, curve_count
 from reliability.areas.shortfalls import AreaShortfalls, ShortfallSums, Trials
 from reliability.areas.states import AreaStates, CapacityLevels
 from reliability.arrays import Floats, Ints
@@ -85,9 +85,9 @@ def _carried(system: AreaStates) -> AreaShortfalls | None:
 
 
 def convolved(system: AreaStates, approximate: bool = False) -> AreaShortfalls | None:
-    """Two areas with no reservoirs."""
+    """Two areas with no reservoirs, and no deep or long losses."""
     weights, net_mw = system.weights, system.net_mw
-    if len(system.names) > 2 or len(system.banks):
+    if len(system.names) > 2 or len(system.banks) or curve_count(system.load) > DEEP:
         return None
     ties = [
         [system.levels_of(k, day_class) for k in range(2, len(system.rows))]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliability.adequacy.curves import ENERGY
+from reliability.adequacy.curves import DEEP, ENERGY
 from reliability.adequacy.residual import Residual
 from reliability.areas.exact import convolved, enumerated
 from reliability.areas.network import groups_of
@@ -51,7 +51,8 @@ def _with_single_nodes(
     fleet = [unit for unit in units if unit.count and not unit.is_tie]
 
     def as_one_node(rows: list[Unit], own: Load) -> Floats:
-        return Residual(rows, own, step_mw, own_risk_only=True).lost()
+        found = Residual(rows, own, step_mw, own_risk_only=True).lost()
+        return np.pad(found, (0, lost.shape[1] - len(found)))
 
     alone = [group[0] for group in groups_of(units, names) if len(group) == 1]
     for name in alone:
@@ -60,12 +61,12 @@ def _with_single_nodes(
     if alone:
         lost[0, ENERGY] = lost[1:, ENERGY].sum()
         errors[0, ENERGY] = min(errors[0, ENERGY], errors[1:, ENERGY].sum())
-        lost[0] = lost[0].clip(lost[1:].max(axis=0), lost[1:].sum(axis=0))
+        lost[0, :DEEP] = lost[0, :DEEP].clip(lost[1:, :DEEP].max(axis=0), lost[1:, :DEEP].sum(axis=0))
     most_mw = load.top_mw + sum(charge_share(unit) * unit.capacity_mw * unit.count for unit in fleet)
     is_one_node = len(groups_of([unit for unit in units if _never_binds(unit, most_mw)], names)) == 1
     if is_one_node and not any(unit.shaves_peaks for unit in fleet):  # a dam shaves its own area's load
         whole = as_one_node(fleet, load.as_one_node())
-        lost[1:] *= whole / np.maximum(lost[0], 1e-300)
+        lost[1:, :DEEP] *= (whole / np.maximum(lost[0], 1e-300))[:DEEP]
         lost[0], errors[0] = whole, 0
     return replace(shortfalls, lost=lost, errors=errors)
 

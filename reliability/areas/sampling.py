@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from reliability.adequacy.curves import DAYS, DEEP, ENERGY, HOURS
 from reliability.areas.charge import charge_at_dawn
 from reliability.areas.importance_sampling import ImportanceSampler
 from reliability.areas.shortfalls import AreaShortfalls, ShortfallSums
@@ -53,9 +54,11 @@ def _allowed(system: AreaStates, shortfalls: AreaShortfalls, limits: Sequence[Li
     """The standard error that will do for each figure."""
     lost, precise = shortfalls.lost, _PRECISE_WITH_STORES if len(system.banks) else _PRECISE
     allowed = np.full(lost.shape, np.inf)
-    allowed[0] = _ROUGH * lost[0]
+    allowed[0, :DEEP] = _ROUGH * lost[0, :DEEP]
     if not limits:
-        return precise * np.maximum(lost, _MINOR * lost[0])
+        return precise * np.maximum(
+            lost, _MINOR * lost[0, [DAYS, HOURS, ENERGY, DAYS, DAYS][: lost.shape[1]]]
+        )
     for limit in limits:
         place = system.place_of(limit.measure.area), limit.measure.curve
         if (

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reliability.adequacy.curves import curve_count
 from reliability.areas.states import AreaStates
 from reliability.arrays import Floats, Ints
 
@@ -41,7 +42,10 @@ class ShortfallSums:
 
     def __init__(self, system: AreaStates, groups: int) -> None:
         self.system, places = system, 1 + len(system.names)
-        self.totals, self.by_set = np.zeros((groups, places, 3)), np.zeros((places, len(system.sets)))
+        self.totals, self.by_set = (
+            np.zeros((groups, places, curve_count(system.load))),
+            np.zeros((places, len(system.sets))),
+        )
         self.by_hour = np.zeros(system.net_mw.shape[:2])
 
     def add(self, step: int, trials: Trials) -> None:

@@ -20,11 +20,7 @@ from reliability.reservoirs.banks import Chronology, as_plain_unit
 from reliability.reservoirs.carrying import Situations
 from reliability.reservoirs.chronology import Chronologies
 from reliability.reservoirs.outages import keep_chance
-from reliability.system.availability import (
-    DayClass,
-    class_of_hour,
-    classes_of_days,
-)
+from reliability.system.day_classes import DayClass, class_of_hour, classes_of_days
 from reliability.system.load import Load
 from reliability.system.units import Unit
 

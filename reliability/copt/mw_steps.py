@@ -6,19 +6,27 @@ from collections.abc import Iterable
 import numpy as np
 
 from reliability.arrays import Floats, Ints
-from reliability.system.availability import steady_forms
+from reliability.system.availability import ratings, varies
 from reliability.system.units import Unit
 
 EXACT_POINTS = 500_000  # the longest grid that is kept exact
 ROUNDED_POINTS = 100_000  # the length aimed at beyond that
 MOST_POINTS = 5_000_000
+_MOST_RATINGS = 50  # of one row; so many have no useful divisor
 _SNAP = 1e-9  # of a step: 100 x 1.1 is not above 110
 
 
 def _sizes_mw(units: Iterable[Unit]) -> set[float]:
-    on_grid = [form for unit in units if unit.on_grid or unit.is_tie for form in steady_forms(unit)]
-    back = {u.capacity_mw * u.reverse_share for u in on_grid if u.is_tie} - {0}
-    return back | {u.capacity_mw for u in on_grid} | {u.derated_mw for u in on_grid if u.derated_rate}
+    sizes = set()
+    for unit in (unit for unit in units if unit.on_grid or unit.is_tie):
+        own = [
+            unit.capacity_mw,
+            unit.derated_mw * bool(unit.derated_rate),
+            unit.capacity_mw * unit.reverse_share,
+        ]
+        shares = np.unique(ratings(unit))[:_MOST_RATINGS].tolist() if varies(unit) else [1.0]
+        sizes |= {mw * share for mw in own for share in shares}
+    return sizes - {0.0}
 
 
 def choose_step(units: Iterable[Unit], top_mw: float) -> float:

@@ -11,7 +11,7 @@ from reliability.arrays import Floats
 from reliability.copt.convolution import convolve, expect, kernel_of, place
 from reliability.dispatch.production_cost import scheduled_load
 from reliability.evaluation import prepare
-from reliability.system.load import Load
+from reliability.system.load import Load, without_reserve
 from reliability.system.units import Unit, is_scheduled, merit_order
 
 
@@ -43,6 +43,7 @@ def marginal_values(units: Sequence[Unit], load: Load, step_mw: float | None = N
     """For each dispatchable row. One more MW serves load whenever it is available and capacity is short."""
     if not load.hours:
         raise ValueError("marginal values need hourly load or a duration curve")
+    load = without_reserve(load)
     fleet, step = prepare(units, load, step_mw)
     # Stores are held to their schedules, and a rationed unit runs as if its energy were ample.
     net_mw = scheduled_load(fleet, load, step) if any(map(is_scheduled, fleet)) else None

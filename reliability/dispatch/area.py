@@ -15,7 +15,8 @@ from reliability.dispatch.merit_order import Block, MeritOrder
 from reliability.dispatch.shaving import shave
 from reliability.dispatch.stores import Store
 from reliability.reservoirs.banks import bank_kind, daily_hours, efficiency
-from reliability.system.availability import class_of_hour, classes_of_days, hourly_mw, outage_kind
+from reliability.system.availability import hourly_mw, outage_kind
+from reliability.system.day_classes import class_of_hour, classes_of_days
 from reliability.system.load import Load
 from reliability.system.units import Unit, is_scheduled, merit
 
@@ -95,7 +96,7 @@ class AreaDispatch:
     ) -> None:
         self.rows, self.load, self.step_mw = rows, load, step_mw
         self.units = [row.unit for row in (*rows, *outcomes[0][1])]
-        self.day_classes = classes_of_days(self.units, load)
+        self.day_classes = classes_of_days(self.units, load, for_cost=True)
         self.weights = np.array(load.uncertainty.weights)
         self.length = grid_length(load.top_mw, step_mw)
         self.waters = [self._water(chance, limited, by_year) for chance, limited in outcomes]

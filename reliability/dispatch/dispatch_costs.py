@@ -9,6 +9,7 @@ import numpy as np
 from reliability.arrays import Floats
 from reliability.measures import Measure
 from reliability.reservoirs.banks import efficiency
+from reliability.system.load import Load
 from reliability.system.units import Unit, charge_share, is_scheduled, merit
 
 _PREMIUM = 1.05  # so that a shortfall which can be foreseen is scheduled, and not left to emergency support
@@ -91,6 +92,11 @@ def gives_support(unit: Unit) -> bool:
 def is_uncertain(unit: Unit) -> bool:
     """Whether a schedule cannot foresee what it will have."""
     return unit.profile is None and (unit.can_fail or unit.maintenance_is_random)
+
+
+def is_foreseen(fleet: Sequence[Unit], load: Load) -> bool:
+    """Whether a schedule sees every shortfall that the risk counts."""
+    return not (load.standard.held_reserve_mw or any(is_uncertain(unit) for unit in fleet if unit.count))
 
 
 def _through_any_store(measure: Measure, units: Sequence[Unit]) -> float:

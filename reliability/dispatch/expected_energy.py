@@ -142,7 +142,7 @@ def _tabulate(area: AreaDispatch, mw: Floats | None, within: slice, steps: slice
     if mw is None:
         return shape_curves(area.load, steps, chances, 0.0, area.step_mw, area.length)
     length = grid_length(float(mw.max()), area.step_mw)
-    return series_curves(mw[steps], chances, area.day_classes, within, area.step_mw, length, with_days=False)
+    return series_curves(mw[steps], chances, area.day_classes, within, area.step_mw, length)
 
 
 def _as_whole(row: Block) -> Unit:

@@ -10,7 +10,7 @@ import numpy as np
 from reliability.arrays import Floats, tally
 from reliability.copt.convolution import Kernel, kernel_of, repeat
 from reliability.copt.distribution import NO_CAPACITY, CapacityDistribution
-from reliability.system.availability import DayClass
+from reliability.system.day_classes import DayClass
 from reliability.system.units import Unit
 
 _KEPT_ROWS = 300  # the COPTs of a longer merit order would take too much memory to keep

@@ -9,11 +9,12 @@ import numpy as np
 from reliability.arrays import Floats
 from reliability.dispatch.area import AreaDispatch
 from reliability.dispatch.caps import CLEANEST, Cap, PricedRun, within_caps
-from reliability.dispatch.dispatch_costs import EmergencySupport, dispatch_costs, is_uncertain
+from reliability.dispatch.dispatch_costs import EmergencySupport, dispatch_costs, is_foreseen
 from reliability.dispatch.merit_order import Block
 from reliability.dispatch.system import SystemDispatch
 from reliability.measures import Limit, Measure, running_cost
 from reliability.system.availability import most_mwh
+from reliability.system.day_classes import costs_on_fewer_classes
 from reliability.system.load import Load
 from reliability.system.outcomes import water_outcomes, with_mean_water
 from reliability.system.uncertainty import Uncertainty
@@ -142,7 +143,7 @@ class _Dispatcher:
         self.system = SystemDispatch(
             [Block(u) for u in units if u.count and not u.energy_limit], outcomes, load, step_mw
         )
-        foreseen = not any(is_uncertain(unit) for unit in units if unit.count)
+        foreseen, self.load = is_foreseen(units, load), load
         self.support = (
             EmergencySupport.of(units, units, measures, load.peak_mw, foreseen)
             if self.system.is_scheduled
@@ -166,19 +167,25 @@ class _Dispatcher:
             totals += self.support.rates * max(0.0, support_mwh)
             if self.support.foreseen:  # the cost is then the schedule's own, whichever way the two differ
                 priced_mwh = min(found.unserved, priced_mwh)
-        elif system.has_rationed:
+        elif self._is_apart:
             priced_mwh = max(found.unserved, priced_mwh)
         totals[0] += unserved_rates[0] * (priced_mwh - self.unserved_mwh)
-        if self.support or (system.has_rationed and system.load.year_hours):
+        if self.support or self._is_apart:
             output += self._booked_mwh(support_mwh, output, output - charging)
         return PricedRun(
             totals, np.concatenate([output, charging, [priced_mwh], system.flows().ravel()]), prices
         )
 
+    @cached_property
+    def _is_apart(self) -> bool:
+        """Whether risk has a model of its own, though there is no schedule."""
+        has_contracts = self.system.has_rationed and bool(self.load.year_hours)
+        return has_contracts or bool(self.load.standard.held_reserve_mw) or costs_on_fewer_classes(self.load)
+
     def _booked_mwh(self, support_mwh: float, output: Floats, net: Floats) -> Floats:
         """What each row gives beyond its schedule, or fails to give, so that with EENS they make the demand."""
         limited = np.array([unit.short_of_energy for unit in self.fleet], dtype=bool)
-        if support_mwh < 0 and output[limited].sum() >= -support_mwh:
+        if output[limited].sum() >= -support_mwh > 0:
             return support_mwh * limited * output / output[limited].sum()
         room_mwh = np.maximum(self._most_mwh - net if support_mwh > 0 else output, 0)
         order = sorted(

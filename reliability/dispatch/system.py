@@ -12,7 +12,7 @@ from reliability.dispatch.expected_energy import Energies, energies_of
 from reliability.dispatch.interchange import Market, close_small_differences, corridors_of, one_tie_mw
 from reliability.dispatch.merit_order import Block
 from reliability.expansion.cuts.cost_at_prices import plane_of
-from reliability.system.load import Load
+from reliability.system.load import Load, without_reserve
 from reliability.system.units import Unit
 
 _TURN_BUDGET = 20_000  # hours x uncertainty steps x soft turns, for each run
@@ -28,6 +28,7 @@ class SystemDispatch:
     def __init__(
         self, rows: Sequence[Block], outcomes: Sequence[tuple[float, list[Block]]], load: Load, step_mw: float
     ) -> None:
+        load = without_reserve(load)
         self.load, self.ties = load, [row for row in rows if row.unit.is_tie]
         self.corridors = corridors_of(self.ties, load)
         by_year = any(row.unit.on_grid for row in outcomes[0][1])

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from reliability.adequacy.curves import ENERGY, HOURS
+from reliability.adequacy.curves import DEEP, ENERGY, HOURS, LONG
 from reliability.areas.network import sets_of
 from reliability.areas.risk import area_shortfalls
 from reliability.areas.shortfalls import CLEAR_BY, AreaShortfalls
@@ -26,6 +26,7 @@ from reliability.expansion.fleets import Expansion
 from reliability.expansion.trial import NEAR, rows_for
 from reliability.measures import Cut, Limit, Measure, Plane
 from reliability.system.availability import varies
+from reliability.system.load import Load, LossStandard
 from reliability.system.units import Unit, is_scheduled
 
 _LEAST_SHARE, _MOST_SETS = 0.05, 4  # of the risk, for a set to be cut; and of such sets
@@ -101,8 +102,11 @@ class AreaExpansion(Expansion):
 class _Node:
     """Some areas as one node, with ample energy, and with their ties as imports unless they are `cut_off`."""
 
-    def __init__(self, fleets: AreaExpansion, names: list[str], cut_off: bool, hours_count: bool) -> None:
+    def __init__(
+        self, fleets: AreaExpansion, names: list[str], cut_off: bool, hours_count: bool, by_area: bool
+    ) -> None:
         self.names, self.size, load = names, len(fleets.candidates), fleets.load.of_area(*names)
+        load = replace(load, standard=_standard_of_node(fleets.load, names if by_area else [""], load))
 
         def seen(unit: Unit) -> Unit | None:
             if unit.is_tie:
@@ -138,6 +142,16 @@ class _Node:
         return replace(cut, weights=tuple(self.over_all_types(cut.weights).tolist()))
 
 
+def _standard_of_node(load: Load, places: list[str], node: Load) -> LossStandard:
+    """The node has a deep or a long loss only if one of the `places` does: the system, or some areas."""
+    own = [load.standard_of(name) for name in places if not name or load.areas[name].any()]
+    deep, long = (
+        [each.deep_mw for each in own if each.deep_mw is not None],
+        [each.long_hours for each in own if each.long_hours],
+    )
+    return LossStandard(node.standard.held_reserve_mw, sum(deep) if deep else None, max(long, default=None))
+
+
 def _as_import(tie: Unit, names: list[str], most_mw: float) -> Unit | None:
     if (tie.area in names) == (tie.to_area in names):
         return None
@@ -161,9 +175,12 @@ class AreaCuts:
         ]
         self._nodes: dict[tuple[object, ...], _Node] = {}
 
-    def _node(self, names: list[str], cut_off: bool = False, hours_count: bool = False) -> _Node:
-        if (key := (*names, cut_off, hours_count)) not in self._nodes:
-            self._nodes[key] = _Node(self.fleets, names, cut_off, hours_count)
+    def _node(
+        self, names: list[str], measure: Measure, cut_off: bool = False, hours_count: bool = False
+    ) -> _Node:
+        by_area = bool(measure.area) and measure.curve in (DEEP, LONG)
+        if (key := (*names, cut_off, hours_count, by_area)) not in self._nodes:
+            self._nodes[key] = _Node(self.fleets, names, cut_off, hours_count, by_area)
         return self._nodes[key]
 
     def _at_fault(self, measure: Measure, shortfalls: AreaShortfalls) -> list[tuple[list[str], float]]:
@@ -179,9 +196,9 @@ class AreaCuts:
         """As `firm_shortfall`, with each type's ELCC averaged over the sets that are at fault."""
         fleets, measure = self.fleets, limit.measure if limit else Measure(ENERGY)
         shortfalls, own = fleets.shortfalls(point, approximate), limit and _of_one_node(limit)
-        parts = [(self._node(names), share) for names, share in self._at_fault(measure, shortfalls)]
+        parts = [(self._node(names, measure), share) for names, share in self._at_fault(measure, shortfalls)]
         if measure.area:  # however short its neighbours are, an area can serve itself
-            alone = self._node([measure.area], cut_off=True)
+            alone = self._node([measure.area], measure, cut_off=True)
             parts = [
                 (min(node, alone, key=lambda each: each.need(own, point).mw), share) for node, share in parts
             ]
@@ -195,7 +212,7 @@ class AreaCuts:
             mean = float(shortfalls.lost[fleets.place_of(measure), measure.curve])
             risk = mean if approximate else fleets.index(measure, shortfalls)
             need_mw = _need_mw(risk, limit, parts[0][0], needs)
-        _, hours, eens = shortfalls.lost[0].tolist()
+        hours, eens = shortfalls.lost[0, [HOURS, ENERGY]].tolist()
         need_mw, is_near = max(need_mw, near_mw), need_mw > near_mw
         return FirmShortfall(point, need_mw, is_near, np.asarray(elcc_mw), needs[0].factor, hours, eens)
 
@@ -212,8 +229,9 @@ class AreaCuts:
         for names in [*sets, *[[measure.area]] * (bool(measure.area) and [measure.area] not in sets)]:
             loaded = [name for name in names if fleets.load.areas[name].any()]
             at_most = sum(own.get(name, math.inf) for name in loaded) if measure.area else limit.at_most
-            if at_most < math.inf:
-                node = self._node(names, hours_count=measure.curve == HOURS)
+            is_unbounded = measure.area and measure.curve == LONG and len(loaded) > 1  # hours may fall apart
+            if at_most < math.inf and not is_unbounded:
+                node = self._node(names, measure, hours_count=measure.curve in (HOURS, LONG))
                 cuts.append(
                     node.cut(_of_one_node(replace(limit, at_most=at_most)), point, low, high, effort, lift_mw)
                 )
@@ -222,7 +240,8 @@ class AreaCuts:
     def unserved_plane(self, point: Floats, low: Ints, high: Ints) -> Plane:
         """A plane below the system's EENS: that of the set that is most at fault."""
         node = self._node(
-            self._at_fault(Measure(ENERGY), self.fleets.shortfalls(point, approximate=True))[0][0]
+            self._at_fault(Measure(ENERGY), self.fleets.shortfalls(point, approximate=True))[0][0],
+            Measure(ENERGY),
         )
         limit = next((_of_one_node(each) for each in self.fleets.limits if not each.measure.area), None)
         plane = unserved_plane(node.fleets, node.need(limit, point), low[node.types], high[node.types])

@@ -20,12 +20,14 @@ from reliability.expansion.fleet_table import FleetTable
 from reliability.expansion.table_terms import build_tables, lattice_stride
 from reliability.measures import EMISSIONS_T, NON_RENEWABLE_MWH, Limit, Measure, running_cost
 from reliability.reservoirs.banks import has_reservoirs
-from reliability.system.availability import DayClass, classes_of_days, never_failing
-from reliability.system.load import Load
+from reliability.system.availability import never_failing
+from reliability.system.day_classes import DayClass, classes_of_days, with_classes
+from reliability.system.load import Load, without_reserve
 from reliability.system.units import Unit, is_scheduled, merit_order
 
 _ONE_FLEET_WORK = 3e6  # pricing one fleet by itself takes as long as this many array elements, at least
 _LEEWAY = 1.25
+_USUAL_ADDITIONS = 0.2  # of the peak, beyond what it takes to reach it
 
 
 class Expansion:
@@ -55,7 +57,8 @@ class Expansion:
         self.types = [unit for unit in self.order if unit in place]
         self.dispatched = [place[unit] for unit in self.types]
         self.shapers = [i for i, unit in enumerate(self.candidates) if not unit.dispatchable]
-        self.stride = lattice_stride(self.types, step_mw)
+        self.load = with_classes(load, self.units, self._usual_sizes_mw(), one_for_all=self.thermal_only)
+        self.stride = lattice_stride(self.types, self.day_classes, step_mw)
         self.lattice_mw = step_mw * self.stride
         self._fleet_tables: tuple[tuple[int, ...], list[FleetTable]] | None = None
         self._copts: dict[Hashable, CapacityDistribution] = {}
@@ -63,6 +66,13 @@ class Expansion:
         self._values: dict[bytes, Floats] = {}
         self._risks: dict[bytes, Floats] = {}
         self._operations: dict[bytes, DispatchResult] = {}
+
+    def _usual_sizes_mw(self) -> list[float]:
+        """What each row counts for in grouping the days, before it is known what will be built."""
+        standing_mw = sum(unit.capacity_mw * unit.count for unit in self.existing if unit.on_grid)
+        new_mw = max(self.load.peak_mw - standing_mw, 0.0) + _USUAL_ADDITIONS * self.load.peak_mw
+        each_mw = new_mw / max(1, sum(unit.profile is None for unit in self.candidates))
+        return [unit.capacity_mw * unit.count for unit in self.existing] + [each_mw] * len(self.candidates)
 
     @cached_property
     def risk_is_thermal(self) -> bool:
@@ -78,8 +88,10 @@ class Expansion:
 
     @cached_property
     def has_support(self) -> bool:
-        """Whether a fleet may lose less than its schedules leave, so that cost planes leave EENS out."""
-        return any(map(gives_support, self.units))
+        """Whether EENS may differ from what a fleet's dispatch leaves, so that cost planes leave it out."""
+        return any(map(gives_support, self.units)) or bool(
+            self.load.standard.held_reserve_mw and not self.thermal_only
+        )
 
     @cached_property
     def never_raise_risk(self) -> list[int]:
@@ -280,14 +292,29 @@ class Expansion:
                 self._fleet_tables[1][0].terms[row, 0] += self.ahead_of_the_order(counts, measure)
         return self._fleet_tables[1]
 
-    def fleet_tables_of(self, counts: Ints, curves: Sequence[int], rates: Floats) -> list[FleetTable]:
-        return build_tables(self.order, self.types, self.residual(counts), curves, rates, self.check_stop)
+    def fleet_tables_of(
+        self, counts: Ints, curves: Sequence[int], rates: Floats, is_convex: bool = False
+    ) -> list[FleetTable]:
+        """If it `is_convex`, a table is a little too low where a reserve is held, but has no rate that falls."""
+        build = partial(build_tables, self.order, self.types, curves=curves, check_stop=self.check_stop)
+        if not self.load.standard.held_reserve_mw:
+            return build(self.residual(counts), rates=rates)
+        # The reserve counts in what is unserved, but burns no fuel.
+        burning, unserved = rates.copy(), np.zeros(rates.shape)
+        burning[:, -1] = rates[:, :-1].max(axis=1, initial=0.0) * is_convex
+        unserved[:, -1] = rates[:, -1] - burning[:, -1]
+        tables = build(self.residual(counts), rates=unserved)
+        for table, other in zip(
+            tables, build(self.residual(counts, without_reserve(self.load)), rates=burning), strict=True
+        ):
+            table.terms[..., : other.terms.shape[2]] += other.terms
+        return tables
 
-    def residual(self, counts: Ints) -> Residual:
+    def residual(self, counts: Ints, load: Load | None = None) -> Residual:
         shapers = [
             unit for unit in self.fleet(counts)[len(self.existing) :] if unit.count and not unit.dispatchable
         ]
-        return Residual([*self.existing, *shapers, *self.types], self.load, self.step_mw)
+        return Residual([*self.existing, *shapers, *self.types], load or self.load, self.step_mw)
 
     def ahead_of_the_order(self, counts: Ints, measure: Measure) -> float:
         """The part of a measure that is due to the profiles and the dams."""

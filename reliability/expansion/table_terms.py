@@ -12,13 +12,13 @@ from reliability.arrays import Floats
 from reliability.copt.convolution import Kernel, kernel_of, place
 from reliability.copt.distribution import NO_CAPACITY, CapacityDistribution, States
 from reliability.expansion.fleet_table import FleetTable
-from reliability.system.availability import steady_forms
+from reliability.system.day_classes import DayClass
 from reliability.system.units import Unit
 
 
-def lattice_stride(types: Sequence[Unit], step_mw: float) -> int:
+def lattice_stride(types: Sequence[Unit], day_classes: Sequence[DayClass], step_mw: float) -> int:
     """The number of grid steps in the candidates' common divisor."""
-    forms = [form for unit in types for form in steady_forms(unit)]
+    forms = [day_class.in_service(unit) for unit in types for day_class in day_classes]
     return math.gcd(*(int(o) for unit in forms for o in kernel_of(unit, step_mw).offsets)) or 1
 
 
@@ -36,7 +36,7 @@ def build_tables(
     reads curve `curves[m]`, and `rates[m]` has a rate for each row of `order`, then the unserved rate.
     """
     step_mw, is_type = left.step_mw, set(types)
-    stride, rises = lattice_stride(types, step_mw), np.diff(rates, axis=1, prepend=0.0)
+    stride, rises = lattice_stride(types, left.day_classes, step_mw), np.diff(rates, axis=1, prepend=0.0)
     fleet_tables: dict[tuple[object, ...], FleetTable] = {}
     for day_class, table in zip(left.day_classes, left.curves, strict=True):
         check_stop()

@@ -4,10 +4,11 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from reliability.adequacy.curves import DAYS, ENERGY
+from reliability.adequacy.curves import DAYS, DEEP, ENERGY, LONG
 from reliability.adequacy.residual import Residual
 from reliability.arrays import Floats, Ints
 from reliability.copt.convolution import chance_below, kernel_of
@@ -16,13 +17,8 @@ from reliability.copt.mw_steps import fits_grid, points_below
 from reliability.expansion.fleets import Expansion
 from reliability.reservoirs.banks import bank_kind, energy_hours, has_reservoirs
 from reliability.reservoirs.chronology import Chronologies
-from reliability.system.availability import (
-    DayClass,
-    at_mean_availability,
-    class_of_hour,
-    hourly_mw,
-    working_share,
-)
+from reliability.system.availability import at_mean_availability, hourly_mw, working_share
+from reliability.system.day_classes import DayClass, class_of_hour
 from reliability.system.outcomes import with_mean_water
 from reliability.system.units import Unit
 
@@ -99,6 +95,10 @@ class Trial:
     def lost(self, firm_mw: float) -> Floats:
         return self.left.lost(firm_steps=max(0, round((firm_mw - self.lowest_mw) / self.step_mw)))
 
+    @cached_property
+    def own_loss(self) -> Floats:
+        return self.lost(self.usual_mw)
+
     def need_mw(
         self, curve: int, ceiling: float, capacity: Sequence[CapacityDistribution] | None = None
     ) -> float:
@@ -144,13 +144,13 @@ class Trial:
         load, net_mw, shares = self.fleets.load, self.left.net_mw, np.zeros((len(step), len(types)))
         assert net_mw is not None
         own = [with_mean_water(unit) for unit in self.units if unit.short_of_energy and self.left.reservoirs]
-        traces = [at_mean_availability(unit, _A_TRACE) for unit in types if unit.short_of_energy]
-        systems = Chronologies([*own, *traces], load, net_mw[..., None])
+        traces = {unit: at_mean_availability(unit, _A_TRACE) for unit in types if unit.short_of_energy}
+        systems = Chronologies([*own, *traces.values()], load, net_mw[..., None])
         banks = systems.banks
         profiles, added = np.zeros((len(types), net_mw.shape[1])), np.zeros((len(types), len(banks)))
         for k, unit in enumerate(types):
             if unit.short_of_energy:
-                is_own = [bank_kind(model) == bank_kind(unit) for model in banks.models]
+                is_own = [bank_kind(model) == bank_kind(traces[unit]) for model in banks.models]
                 added[k] = np.array(is_own) * working_share(unit) / banks.nameplate_mw
             else:
                 profiles[k] = hourly_mw(unit, load) / unit.capacity_mw
@@ -161,7 +161,7 @@ class Trial:
             [*map(energy_hours, own)], any(u.on_grid and u.count for u in self.units)
         )
         day_start = hour - hour % 24
-        first, last = (day_start, day_start + 24) if curve == DAYS else (hour, hour + 1)
+        first, last = (day_start, day_start + 24) if curve in (DAYS, DEEP) else (hour, hour + 1)
         events = np.stack([np.maximum(day_start - look_back, 0), first, last], axis=1)
         # With reservoirs, the level is a mean over their states, and the edge is sought on both sides of it.
         doubt_mw = NEAR * load.top_mw * bool(own)
@@ -181,8 +181,10 @@ class Trial:
             if left.reservoirs
             else points_below(left.net_mw, self.step_mw)
         )
-        if curve == DAYS:
-            worst = needs.reshape(len(needs), -1, 24).argmax(axis=2)
+        if curve in (DAYS, DEEP, LONG):
+            place = min(load.standard.long_hours or 1, 24) if curve == LONG else 1
+            by_day = needs.reshape(len(needs), -1, 24)
+            worst = by_day.argmax(axis=2) if place == 1 else np.argsort(by_day)[..., -place]
             step, day = np.indices(worst.shape).reshape(2, -1)
             hour = 24 * day + worst.ravel()
         else:
@@ -197,7 +199,8 @@ class Trial:
         limited_mw = sum(
             unit.available_mw * unit.count for unit in self.units if unit.energy_limit and not left.reservoirs
         )
-        edge = level - round((firm_mw - self.lowest_mw + limited_mw) / self.step_mw)
+        spared_mw = (load.standard.deep_mw or 0.0) * (curve == DEEP)
+        edge = level - round((firm_mw + spared_mw - self.lowest_mw + limited_mw) / self.step_mw)
         blur = max(2, round(deviation_mw(u for u in self.units if u.on_grid) / 8 / self.step_mw))
 
         def short(offset: int) -> Floats:

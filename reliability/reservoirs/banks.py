@@ -12,7 +12,7 @@ from reliability.system.load import Load
 from reliability.system.units import Unit, charge_share, is_scheduled
 
 NEVER, DAILY, YEARLY = 0, 1, 2  # when a bank is made whole
-SHORT, LONG, SOURCE = 0, 1, 2  # ranks: energy is the more worth keeping, the harder it is to replace
+SHORT, LONG_STORE, SOURCE = 0, 1, 2  # ranks: energy is the more worth keeping, the harder it is to replace
 HOLD, FLOOR = 0, 1
 _SHORT_HOURS = 24  # a reservoir up to this size is mostly refilled within days
 NO_LIMIT_MWH = 1e30
@@ -44,6 +44,7 @@ class Chronology(NamedTuple):
     rated_mw: Floats  # [day, bank]
     inflow_mw: Floats  # [hour, bank], if any has one
     reserve_mwh: Floats  # [bank, HOLD | FLOOR, hour], if there are several ranks
+    thresholds: Floats  # [system or 1 + area, the MW of a deep loss | the hours of a long one]
     days_left: Ints  # in each day's weather year
     # Room for the working of one day.
     tight: Records
@@ -92,7 +93,7 @@ def _renewal(unit: Unit) -> int:
 def _rank(unit: Unit) -> int:
     if _renewal(unit) == DAILY or (_renewal(unit) == NEVER and energy_hours(unit) <= _SHORT_HOURS):
         return SHORT
-    return LONG if unit.storage and unit.inflow_mw is None else SOURCE
+    return LONG_STORE if unit.storage and unit.inflow_mw is None else SOURCE
 
 
 def as_plain_unit(unit: Unit) -> Unit:

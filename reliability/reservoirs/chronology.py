@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from reliability.adequacy.curves import thresholds
 from reliability.areas.network import groups_of
 from reliability.arrays import Floats, Ints
 from reliability.dispatch.shaving import EXACT_HALVINGS, shave, spend_all, within_daily_limit
@@ -57,6 +58,7 @@ class Chronologies:
             rated_mw=self.banks.rated_mw,
             inflow_mw=inflow_mw,
             reserve_mwh=self._reserves(net_mw, inflow_mw, firm_mw) if ranks > 1 else np.zeros((0, 2, 0)),
+            thresholds=thresholds(self.load),
             days_left=self.days_left,
             tight=np.zeros(len(self.sets), AREA_SET),
             short_mw=np.zeros(areas),

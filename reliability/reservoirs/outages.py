@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from reliability.arrays import Floats, Ints
 from reliability.copt.convolution import Kernel, repeat
 from reliability.reservoirs.banks import Banks, as_plain_unit
-from reliability.system.availability import DayClass, class_of_hour, classes_of_days, steady_forms
+from reliability.system.availability import outage_rates, varies
+from reliability.system.day_classes import DayClass, class_of_hour, classes_of_days
 from reliability.system.outcomes import Outcomes, joint
 from reliability.system.units import Unit
 
@@ -18,6 +20,8 @@ USUAL_REPAIR_HOURS = 48.0  # of a unit that states none
 _MOST_BANDS = 48  # of the power lost to the banks' outages
 _BAND_DEVIATIONS = 0.2  # a band this narrow beside the other units' outages changes risk by about 1%
 _RARE = 3e-3  # the share of the risk in the deepest outages, which are merged into one state
+_Kind = tuple[float, int, tuple[tuple[float, float], ...]]  # a unit's size, its bank and its states
+_VARIANCES: WeakKeyDictionary[Unit, tuple[float, float]] = WeakKeyDictionary()
 
 
 def keep_chance(units: Sequence[Unit]) -> float:
@@ -26,20 +30,24 @@ def keep_chance(units: Sequence[Unit]) -> float:
     A unit's state is correlated over its repair time x its availability, t. A sum over n hours then has 2 t n
     times its variance, and a chain of days has 24 n (1 + keep) / (1 - keep).
     """
-    variance, timed = sum((u.count * _variance(u) for u in units if u.profile is None), np.zeros(2))
-    half_days = timed / variance / 12 if variance else 0.0
+    variance, timed = 0.0, 0.0
+    for unit in units:
+        if unit.profile is None:
+            if (own := _VARIANCES.get(unit)) is None:
+                own = _VARIANCES[unit] = _variance(unit)
+            variance, timed = variance + unit.count * own[0], timed + unit.count * own[1]
+    half_days = timed / variance / 12 if variance > 0 else 0.0
     return float(max(0.0, (half_days - 1) / (half_days + 1)))
 
 
-@lru_cache(maxsize=20_000)
-def _variance(unit: Unit) -> Floats:
-    """That of one unit's capacity, over the kinds of day; and that times the time of its correlation."""
-    found = []
-    for form in steady_forms(unit):
-        variance = sum(chance * (mw - form.available_mw) ** 2 for mw, chance in form.states)
-        hours = (form.mttr_hours or USUAL_REPAIR_HOURS) * (1 - form.forced_outage_rate - form.derated_rate)
-        found.append([variance, variance * hours])
-    return np.mean(found, axis=0)
+def _variance(unit: Unit) -> tuple[float, float]:
+    """That of one unit's capacity, over the year; and that times the time for which it is correlated."""
+    out: Any = outage_rates(unit) if varies(unit) else unit.forced_outage_rate
+    whole, part, present = 1 - out - unit.derated_rate, unit.derated_rate, 1 - unit.planned_outage_rate
+    mean_mw = present * (whole * unit.capacity_mw + part * unit.derated_mw)
+    variance = present * (whole * unit.capacity_mw**2 + part * unit.derated_mw**2) - mean_mw**2
+    timed = variance * whole * (unit.mttr_hours or USUAL_REPAIR_HOURS)
+    return (float(variance.mean()), float(timed.mean())) if varies(unit) else (variance, timed)
 
 
 def common_edges(chances: Sequence[Floats], most: int) -> Floats | None:
@@ -98,15 +106,27 @@ def _lost_mw(
     rows: list[tuple[int, Unit]], day_class: DayClass, banks: int, deviation_mw: float, most: int
 ) -> Outcomes:
     """The MW that each bank may have lost, the most first."""
-    alike: Counter[tuple[float, int, tuple[tuple[float, float], ...]]] = Counter()
+    alike: Counter[_Kind] = Counter()
     away_mw, total_mw = np.zeros(banks), 0.0
     for b, unit in rows:
         present = day_class.in_service(unit)
         alike[unit.capacity_mw, b, tuple(state for state in present.states if state[1])] += present.count
         away_mw[b] += (unit.count - present.count) * unit.capacity_mw
         total_mw += unit.count * unit.capacity_mw
-    parts = [Outcomes(np.ones(1), away_mw[None])]
-    for (capacity_mw, b, states), count in sorted(alike.items()):
+    band_mw = max(_BAND_DEVIATIONS * deviation_mw, total_mw / _MOST_BANDS)
+    return _joint_loss(tuple(sorted(alike.items())), tuple(away_mw), band_mw, deviation_mw, most)
+
+
+@lru_cache(maxsize=64)  # many classes of days are the same to the banks
+def _joint_loss(
+    rows: tuple[tuple[_Kind, int], ...],
+    away_mw: tuple[float, ...],
+    band_mw: float,
+    deviation_mw: float,
+    most: int,
+) -> Outcomes:
+    parts, banks = [Outcomes(np.ones(1), np.array([away_mw]))], len(away_mw)
+    for (capacity_mw, b, states), count in rows:
         mw, chances = np.transpose(states)
         lost_mw, bank = capacity_mw - mw, np.arange(banks) == b
         if len(states) == 2 and count:
@@ -114,7 +134,7 @@ def _lost_mw(
             parts.append(Outcomes(chances, np.outer(count * lost_mw[0] + out * np.diff(lost_mw), bank)))
         else:
             parts += [Outcomes(chances, np.outer(lost_mw, bank))] * count
-    lost = joint(parts, most, max(_BAND_DEVIATIONS * deviation_mw, total_mw / _MOST_BANDS))
+    lost = joint(parts, most, band_mw)
     lost = lost if len(lost.chances) <= most else _with_rare_merged(lost, deviation_mw)
     order = np.argsort(-lost.amounts.sum(axis=1), kind="stable")
     return Outcomes(lost.chances[order], lost.amounts[order])

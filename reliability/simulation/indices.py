@@ -8,8 +8,9 @@ import numpy as np
 
 from reliability.arrays import Floats
 
-LOLE_DAYS, DAYS_WITH_LOSS, LOLE_HOURS, EENS_MWH, EVENTS = range(5)
-INDICES = 5
+COLUMNS = 10
+LOLE_DAYS, DAYS_WITH_LOSS, LOLE_HOURS, EENS_MWH, EVENTS, DEEP_DAYS, LONG_DAYS = range(7)
+DEEPEST_MW, LONGEST_HOURS, LARGEST_MWH = range(7, COLUMNS)  # of the year's events
 _BINS_PER_E = 100  # of the histograms behind the percentiles: 1% wide
 
 
@@ -29,9 +30,9 @@ class Tally:
     """Running sums for one place. A stratum is the years of one weather year, load step and water outcome."""
 
     def __init__(self) -> None:
-        self.mean, self.squares, self.worst = np.zeros((3, INDICES))
-        self.error_covariance = np.zeros((INDICES, INDICES))
-        self.histograms: list[Counter[float]] = [Counter() for _ in range(INDICES)]
+        self.mean, self.squares, self.worst = np.zeros((3, COLUMNS))
+        self.error_covariance = np.zeros((COLUMNS, COLUMNS))
+        self.histograms: list[Counter[float]] = [Counter() for _ in range(COLUMNS)]
 
     def add(self, years: Floats, chance: float) -> None:
         """Two or more `years[sample, index]` of one stratum, which together stand for this `chance`."""

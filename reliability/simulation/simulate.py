@@ -13,19 +13,10 @@ from reliability.copt.table import without_repair_time
 from reliability.reservoirs.banks import NEVER, Chronology, has_reservoirs
 from reliability.reservoirs.carrying import warm_up_days
 from reliability.reservoirs.chronology import in_each_water_outcome
-from reliability.simulation.indices import (
-    DAYS_WITH_LOSS,
-    EENS_MWH,
-    EVENTS,
-    INDICES,
-    LOLE_DAYS,
-    LOLE_HOURS,
-    Estimate,
-    Tally,
-)
+from reliability.simulation import indices
+from reliability.simulation.indices import Estimate, Tally
 from reliability.simulation.plant import Plant
-from reliability.system.availability import classes_of_days
-from reliability.system.load import Load
+from reliability.system.load import Load, LossStandard
 from reliability.system.units import Unit
 
 _BATCH_HOURS = 4_000_000  # between pauses
@@ -34,7 +25,11 @@ _MOST_KEPT = 50_000  # years at a time
 
 @dataclass(frozen=True)
 class Simulation:
-    """`lole_days` counts the days that are short in their most demanding hour, as the analytic index does."""
+    """`lole_days` counts the days that are short in their most demanding hour, as the analytic index does.
+
+    `events` has the "depth_mw", "length_hours" and "energy_mwh" of a year's deepest, longest and largest
+    event, in the worst year of 10 and of 100.
+    """
 
     samples: int
     seed: int
@@ -45,6 +40,9 @@ class Simulation:
     lolf_per_year: Estimate
     loss_duration_hours: Estimate | None
     areas: dict[str, "Simulation"] = field(default_factory=dict)
+    deep_loss_days: Estimate | None = None
+    long_loss_days: Estimate | None = None
+    events: dict[str, tuple[float, float]] = field(default_factory=dict)
 
 
 def simulation_obstacle(units: Sequence[Unit], load: Load) -> str | None:
@@ -69,7 +67,6 @@ def simulate(
     fleet = [unit for unit in units if unit.count]
     if obstacle := simulation_obstacle(fleet, load):
         raise ValueError(f"the Monte Carlo check needs {obstacle}")
-    classes_of_days(fleet, load)
     require_areas(fleet, load)
     if samples < 2 or seed < 0:
         raise ValueError("the Monte Carlo check needs at least 2 years and a seed of 0 or more")
@@ -90,7 +87,10 @@ def simulate(
                     tallies[place].add(
                         own, own_chances[step] / years * len(own) / len(range(year, count, years))
                     )
-    system, *areas = (_summary(tally, int(counts.sum()), seed) for tally in tallies)
+    system, *areas = (
+        _summary(tally, int(counts.sum()), seed, load.standard_of(name))
+        for tally, name in zip(tallies, ["", *load.areas], strict=True)
+    )
     return replace(system, areas=dict(zip(load.areas, areas, strict=True)))
 
 
@@ -130,7 +130,10 @@ class _Chain:
         """[year, system or 1 + area, index]."""
         from reliability.simulation.years import run_years
 
-        found, batch = np.zeros((years, self.places, INDICES)), max(1, _BATCH_HOURS // self.year_hours)
+        found, batch = (
+            np.zeros((years, self.places, indices.COLUMNS)),
+            max(1, _BATCH_HOURS // self.year_hours),
+        )
         for first in range(0, years, batch):
             self.pause()
             run_years(
@@ -145,8 +148,22 @@ class _Chain:
         return found
 
 
-def _summary(tally: Tally, samples: int, seed: int) -> Simulation:
-    days, any_loss, hours, energy, events = map(
-        tally.estimate, (LOLE_DAYS, DAYS_WITH_LOSS, LOLE_HOURS, EENS_MWH, EVENTS)
+def _summary(tally: Tally, samples: int, seed: int, standard: LossStandard) -> Simulation:
+    worst = {
+        "depth_mw": indices.DEEPEST_MW,
+        "length_hours": indices.LONGEST_HOURS,
+        "energy_mwh": indices.LARGEST_MWH,
+    }
+    return Simulation(
+        samples,
+        seed,
+        lole_days=tally.estimate(indices.LOLE_DAYS),
+        days_with_loss=tally.estimate(indices.DAYS_WITH_LOSS),
+        lole_hours=tally.estimate(indices.LOLE_HOURS),
+        eens_mwh=tally.estimate(indices.EENS_MWH),
+        lolf_per_year=tally.estimate(indices.EVENTS),
+        loss_duration_hours=tally.ratio(indices.LOLE_HOURS, indices.EVENTS),
+        deep_loss_days=None if standard.deep_mw is None else tally.estimate(indices.DEEP_DAYS),
+        long_loss_days=tally.estimate(indices.LONG_DAYS) if standard.long_hours else None,
+        events={name: (tally.percentile(k, 0.9), tally.percentile(k, 0.99)) for name, k in worst.items()},
     )
-    return Simulation(samples, seed, days, any_loss, hours, energy, events, tally.ratio(LOLE_HOURS, EVENTS))

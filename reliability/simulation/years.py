@@ -12,10 +12,15 @@ from reliability.reservoirs.banks import Chronology
 from reliability.reservoirs.day import drawn_now_mwh, is_renewed, run_hour, set_working
 from reliability.simulation.indices import (
     DAYS_WITH_LOSS,
+    DEEP_DAYS,
+    DEEPEST_MW,
     EENS_MWH,
     EVENTS,
+    LARGEST_MWH,
     LOLE_DAYS,
     LOLE_HOURS,
+    LONG_DAYS,
+    LONGEST_HOURS,
 )
 from reliability.simulation.outages import MW, TIME, Outages, draw_year, no_outages
 from reliability.simulation.plant import Plant
@@ -30,6 +35,7 @@ class _Day(NamedTuple):
     working: Floats  # [bank]
     ready_mw: Floats  # [hour, bank]: what each could give
     losers: Ints  # [hour]: a bit for the system, and for each area, that loses load
+    event: Floats  # [system or 1 + area]: the last hour of the latest event, its hours and its MWh
     was_short: Ints  # [1]: the same, as the last hour ended
 
 
@@ -49,14 +55,14 @@ def run_years(
     numbers, banks = plant.whole_mw.shape[1], len(system.banks)
     outages = no_outages(plant, plant.room)
     floats = np.zeros(numbers), np.zeros(numbers), np.zeros(banks), np.zeros((24, banks))
-    hours, before = np.zeros(24, np.int64), np.zeros(1, np.int64)
-    work = _Day(floats[0], floats[1], np.empty(plant.room, np.int64), floats[2], floats[3], hours, before)
+    rest = np.zeros(24, np.int64), np.zeros((found.shape[1], 3)), np.zeros(1, np.int64)
+    work = _Day(floats[0], floats[1], np.empty(plant.room, np.int64), floats[2], floats[3], *rest)
     for sample in range(len(found)):
         year = (first + sample) % (len(plant.year_days) - 1)
         while not draw_year(plant, year, generator, outages):
             room = 4 * len(outages.changes)
             outages = no_outages(plant, room)
-            work = _Day(floats[0], floats[1], np.empty(room, np.int64), floats[2], floats[3], hours, before)
+            work = _Day(floats[0], floats[1], np.empty(room, np.int64), floats[2], floats[3], *rest)
         _run_year(system, plant, year, outages, work, drawn_mwh, found[sample])
 
 
@@ -71,6 +77,8 @@ def _run_year(
     found: Floats,
 ) -> None:
     first_day = plant.year_days[year]
+    for place in range(len(found)):
+        work.event[place, 0] = -2
     for number in range(len(work.out_mw)):
         work.out_mw[number] = 0.0
     for day in range(first_day, plant.year_days[year + 1]):
@@ -161,8 +169,7 @@ def _run_day(
             lost_mw = lost_in(system, hour, place)
             if lost_mw > 0:
                 work.losers[hour] |= 1 << place
-                found[place, LOLE_HOURS] += 1
-                found[place, EENS_MWH] += lost_mw
+                _count_hour(24 * day + hour, lost_mw, work.event[place], found[place])
                 found[place, EVENTS] += 1 - (work.was_short[0] >> place & 1)
         work.was_short[0] = work.losers[hour]
         # In one node, count too the losses that a failure begins within the hour.
@@ -205,6 +212,20 @@ def _set_banks(system: Chronology, plant: Plant, day: int, hour: int, work: _Day
 
 
 @inner
+def _count_hour(hour: int, lost_mw: float, event: Floats, found: Floats) -> None:
+    """An event is a run of hours that are all short."""
+    goes_on = event[0] == hour - 1
+    event[0], event[1], event[2] = hour, event[1] * goes_on + 1, event[2] * goes_on + lost_mw
+    found[LOLE_HOURS] += 1
+    found[EENS_MWH] += lost_mw
+    found[DEEPEST_MW] = max(found[DEEPEST_MW], lost_mw)
+    found[LONGEST_HOURS], found[LARGEST_MWH] = (
+        max(found[LONGEST_HOURS], event[1]),
+        max(found[LARGEST_MWH], event[2]),
+    )
+
+
+@inner
 def _count_day(system: Chronology, day: int, work: _Day, found: Floats) -> None:
     """A day counts towards LOLE if it is lost in the most demanding hour of a set that is short in it."""
     at_peak, at_all, last_blamed = 0, 0, -1
@@ -216,6 +237,12 @@ def _count_day(system: Chronology, day: int, work: _Day, found: Floats) -> None:
     for place in range(len(found) if at_all else 0):
         found[place, LOLE_DAYS] += at_peak >> place & 1
         found[place, DAYS_WITH_LOSS] += at_all >> place & 1
+        hours, most_mw = 0, 0.0
+        for hour in range(24):
+            if work.losers[hour] >> place & 1:
+                hours, most_mw = hours + 1, max(most_mw, lost_in(system, hour, place))
+        found[place, DEEP_DAYS] += most_mw > system.thresholds[place, 0] + SNAP_MW
+        found[place, LONG_DAYS] += hours >= system.thresholds[place, 1]
 
 
 @inner

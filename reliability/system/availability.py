@@ -1,54 +1,24 @@
-"""What a row can give on each day, and the classes of days on which every row gives the same.
+"""What a row can give on each day.
 
-No other module knows whether a rating or an outage rate goes by the month, or maintenance by the week.
+No other module knows whether a rating or an outage rate goes by the month or the day, or maintenance by the
+week. `day_classes.py` groups the days by what this one says.
 """
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reliability.arrays import Flags, Floats, Ints, summed
-from reliability.system.units import Maintenance, Storage, Unit
+from reliability.arrays import Floats, summed
+from reliability.system.units import Maintenance, Storage, Unit, at_rates
 
 if TYPE_CHECKING:  # a load is tabulated on a grid, whose step comes from here
     from reliability.system.load import Load
-
-
-@dataclass(frozen=True, eq=False)
-class DayClass:
-    """Days on which the same units are out, at the same ratings. `hours` marks them; None is all."""
-
-    hours: Flags | None = None
-    _week: int = 0
-    _weeks_in_year: int = 52
-    _month: int = 0
-
-    @property
-    def key(self) -> Hashable:
-        """Classes of one load with the same key have the same rows `in_service`, so caches may go by it."""
-        return self._week, self._month
-
-    def where(self, within: slice = slice(None)) -> slice | Flags:
-        """An index that picks its hours from a series, or from the part of one that is `within`."""
-        return slice(None) if self.hours is None else self.hours[within]
-
-    def available_mw(self, units: Sequence[Unit]) -> float:
-        """The mean capacity of some rows together."""
-        return sum(unit.available_mw * unit.count for unit in map(self.in_service, units))
-
-    def in_service(self, unit: Unit) -> Unit:
-        """The unit's row at the rating of these days, less what is on maintenance."""
-        unit, plan = unit.in_month(self._month), unit.maintenance
-        if plan is None:
-            return unit
-        away = units_away(plan, self._week, self._weeks_in_year)
-        if plan.start_weeks:
-            return replace(unit, maintenance=None, count=unit.count - int(away))
-        return replace(unit, maintenance=None, planned_outage_rate=away)
 
 
 def units_away(plan: Maintenance, week: int, weeks_in_year: int) -> float:
@@ -56,40 +26,6 @@ def units_away(plan: Maintenance, week: int, weeks_in_year: int) -> float:
     if plan.start_weeks:
         return sum((week - start + 1) % weeks_in_year < plan.weeks for start in plan.start_weeks)
     return min(1.0, plan.weeks * plan.season.count(week + 1) / len(plan.season))
-
-
-def classes_of_days(units: Sequence[Unit], load: Load) -> list[DayClass]:
-    planned = [(unit.name, unit.maintenance) for unit in units if unit.maintenance]
-    monthly = [unit for unit in units if unit.varies_by_month and unit.on_grid]
-    if not planned and not monthly:
-        return [DayClass()]
-    load.chronological_mw("maintenance" if planned else "a rating or outage rate by month")
-    for name, plan in planned:
-        if not (plan.start_weeks or plan.season):
-            raise ValueError(f"the maintenance of {name!r} has no dates; call place_maintenance first")
-    week_of_hour = load.week_of_hour()
-    weeks = int(week_of_hour.max()) + 1
-    # Dated units count one by one, because each has an energy limit of its own.
-    plans = [
-        replace(plan, start_weeks=plan.start_weeks[copy : copy + 1])
-        for _, plan in planned
-        for copy in range(len(plan.start_weeks) or 1)
-    ]
-    like_week = _first_alike([[units_away(plan, week, weeks) for plan in plans] for week in range(weeks)])
-    like_month = _first_alike([[unit.in_month(month).states for unit in monthly] for month in range(12)])
-    label = like_week[week_of_hour] * 12 + like_month[load.month_of_hour()]
-    return [DayClass(label == each, each // 12, weeks, each % 12) for each in np.unique(label).tolist()]
-
-
-def _first_alike(rows: Sequence[object]) -> Ints:
-    return np.array([rows.index(row) for row in rows])
-
-
-def class_of_hour(day_classes: Sequence[DayClass], hours: int) -> Ints:
-    number = np.zeros(hours, dtype=np.int64)
-    for index, day_class in enumerate(day_classes):
-        number[day_class.where()] = index
-    return number
 
 
 def hourly_mw(unit: Unit, load: Load) -> Floats:
@@ -100,36 +36,77 @@ def hourly_mw(unit: Unit, load: Load) -> Floats:
     shape = np.ones(hours) if unit.profile is None else unit.profile
     if not varies(unit):
         return shape * unit.available_mw
-    return shape * np.array([each.available_mw for each in steady_forms(unit)])[load.month_of_hour()]
+    return shape * (daily_rating(unit, load) * _working_mw(unit, daily_outage_rate(unit, load))).repeat(24)
+
+
+def _working_mw(unit: Unit, outage_rate: Floats) -> Floats:
+    """One unit's mean capacity at its full rating."""
+    mw = (1 - outage_rate - unit.derated_rate) * unit.capacity_mw + unit.derated_rate * unit.derated_mw
+    return (1 - unit.planned_outage_rate) * mw
 
 
 def varies(unit: Unit) -> bool:
     """Whether its rating or its outage rate differs from day to day."""
-    return unit.varies_by_month
+    return unit.varies_by_month or follows_weather(unit)
 
 
-def steady_forms(unit: Unit) -> list[Unit]:
-    """The row as it is on each kind of day."""
-    return [unit.in_month(month) for month in range(12)] if varies(unit) else [unit]
+def follows_weather(unit: Unit) -> bool:
+    return unit.rating_by_day is not None or unit.outage_rate_by_day is not None
+
+
+def ratings(unit: Unit) -> Floats:
+    """All that it has, each about as often as it has it."""
+    return np.array(unit.rating_by_month or [1.0]) if unit.rating_by_day is None else unit.rating_by_day
+
+
+def outage_rates(unit: Unit) -> Floats:
+    by_day = unit.outage_rate_by_day
+    return np.array(unit.outage_rate_by_month or [unit.forced_outage_rate]) if by_day is None else by_day
+
+
+def _by_day(values: Floats, is_daily: bool, unit: Unit, load: Load) -> Floats:
+    days = (
+        len(load.chronological_mw("a rating or outage rate that varies")) // 24
+        if is_daily
+        else sum(load.year_hours) // 24
+    )
+    if is_daily and len(values) != days:
+        raise ValueError(
+            f"{unit.name!r} has rates or ratings for {len(values)} days, and the load has {days}"
+        )
+    if is_daily:
+        return values
+    return values[load.month_of_hour()[::24]] if len(values) > 1 else np.full(days, float(values[0]))
 
 
 def daily_rating(unit: Unit, load: Load) -> Floats:
     """The share of its capacity that it has on each day."""
-    return np.array(unit.rating_by_month or [1.0] * 12)[load.month_of_hour()[::24]]
+    return _by_day(ratings(unit), unit.rating_by_day is not None, unit, load)
 
 
 def daily_outage_rate(unit: Unit, load: Load) -> Floats:
-    return np.array(unit.outage_rate_by_month or [unit.forced_outage_rate] * 12)[load.month_of_hour()[::24]]
+    return _by_day(outage_rates(unit), unit.outage_rate_by_day is not None, unit, load)
 
 
 def daily_presence(unit: Unit, load: Load) -> Floats:
     """How many of the row's units are not on maintenance, on average."""
-    week, plan = load.week_of_hour()[::24], unit.maintenance
-    if plan is None:
-        return np.full(len(week), unit.count * (1 - unit.planned_outage_rate))
-    weeks = int(week.max()) + 1
-    away = np.array([units_away(plan, each, weeks) for each in range(weeks)], dtype=float)[week]
-    return unit.count - away * (1 if plan.start_weeks else unit.count)
+    if (plan := unit.maintenance) is None:
+        return np.full(sum(load.year_hours) // 24, unit.count * (1 - unit.planned_outage_rate))
+    return unit.count - daily_away(unit.name, plan, load) * (1 if plan.start_weeks else unit.count)
+
+
+def daily_away(name: str, plan: Maintenance, load: Load) -> Floats:
+    """`units_away` on each day."""
+    load.chronological_mw("maintenance")
+    if not (plan.start_weeks or plan.season):
+        raise ValueError(f"the maintenance of {name!r} has no dates; call place_maintenance first")
+    week = load.week_of_hour()[::24]
+    return _weekly_away(plan, int(week.max()) + 1)[week]
+
+
+@lru_cache(maxsize=4096)
+def _weekly_away(plan: Maintenance, weeks: int) -> Floats:
+    return np.array([units_away(plan, week, weeks) for week in range(weeks)], dtype=float)
 
 
 def present_mw(units: Sequence[Unit], load: Load) -> Floats:
@@ -139,16 +116,28 @@ def present_mw(units: Sequence[Unit], load: Load) -> Floats:
 
 def daily_moments(units: Sequence[Unit], load: Load) -> tuple[Floats, Floats]:
     """The mean and the variance of some rows' available capacity, on each day."""
+    sums: dict[Hashable, tuple[Unit, list[float]]] = {}
+    for unit in units:  # rows that are alike but for their size are worked out as one
+        sizes = unit.derated_mw / unit.capacity_mw, unit.derated_rate, unit.planned_outage_rate
+        kind = rating_kind(unit), outage_kind(unit), unit.forced_outage_rate, *sizes, unit.maintenance
+        own = sums.setdefault(kind, (unit, [0.0, 0.0]))[1]
+        count = unit.count / len(unit.maintenance.start_weeks or [0]) if unit.maintenance else unit.count
+        own[0], own[1] = own[0] + count * unit.capacity_mw, own[1] + count * unit.capacity_mw**2
     mean_mw, variance = np.zeros((2, sum(load.year_hours) // 24))
-    for unit in units:
-        is_steady = not (varies(unit) or unit.maintenance)
-        rating: Floats | float = 1.0 if is_steady else daily_rating(unit, load)
-        out: Floats | float = unit.forced_outage_rate if is_steady else daily_outage_rate(unit, load)
-        count = unit.count * (1 - unit.planned_outage_rate) if is_steady else daily_presence(unit, load)
-        whole, part = 1 - out - unit.derated_rate, unit.derated_rate
-        one_mw = whole * unit.capacity_mw + part * unit.derated_mw
-        mean_mw += count * rating * one_mw
-        variance += count * rating**2 * (whole * unit.capacity_mw**2 + part * unit.derated_mw**2 - one_mw**2)
+    for unit, (total_mw, squares) in sums.values():
+        rating: Floats | float = daily_rating(unit, load) if varies(unit) else 1.0
+        out: Floats | float = daily_outage_rate(unit, load) if varies(unit) else unit.forced_outage_rate
+        present: Floats | float = 1 - unit.planned_outage_rate
+        if plan := unit.maintenance:
+            present = len(plan.start_weeks or [0]) - daily_away(unit.name, plan, load)
+        whole, part, derated = (
+            1 - out - unit.derated_rate,
+            unit.derated_rate,
+            unit.derated_mw / unit.capacity_mw,
+        )
+        share = whole + part * derated
+        mean_mw += total_mw * present * rating * share
+        variance += squares * present * rating**2 * (whole + part * derated**2 - share**2)
     return mean_mw, variance.clip(0)
 
 
@@ -163,6 +152,8 @@ def hourly_inflow_mw(unit: Unit, load: Load) -> Floats:
 def most_mwh(unit: Unit, load: Load) -> float:
     """The most that a row can make in a mean year, less any charging."""
     years = len(load.year_hours)
+    if not years:
+        return unit.count * unit.available_mw * (load.period_hours or 0.0)
     if unit.profile is not None:
         return unit.count * float(hourly_mw(unit, load).sum()) / years
     if not (varies(unit) or unit.maintenance or unit.short_of_energy):
@@ -174,18 +165,22 @@ def most_mwh(unit: Unit, load: Load) -> float:
     return min([*limits, unit.count * unit.energy_limit.mean_mwh if unit.energy_limit else np.inf])
 
 
-def rating_kind(unit: Unit) -> tuple[float, ...]:
+def rating_kind(unit: Unit) -> Hashable:
     """Rows of one kind have the same `daily_rating`."""
-    return unit.rating_by_month
+    return unit.rating_by_month if unit.rating_by_day is None else _digest(unit.rating_by_day)
 
 
-def outage_kind(unit: Unit) -> tuple[float, ...]:
+def outage_kind(unit: Unit) -> Hashable:
     """The outage rates of rows of one kind rise and fall together."""
-    return unit.outage_rate_by_month
+    return unit.outage_rate_by_month if unit.outage_rate_by_day is None else _digest(unit.outage_rate_by_day)
+
+
+def _digest(values: Floats) -> bytes:
+    return hashlib.blake2b(values.tobytes(), digest_size=12).digest()
 
 
 def at_full_rating(unit: Unit) -> Unit:
-    return replace(unit, rating_by_month=())
+    return replace(unit, rating_by_month=(), rating_by_day=None)
 
 
 def never_failing(unit: Unit) -> Unit:
@@ -196,14 +191,23 @@ def never_failing(unit: Unit) -> Unit:
         derated_rate=0.0,
         planned_outage_rate=0.0,
         outage_rate_by_month=(),
+        outage_rate_by_day=None,
         maintenance=plan,
     )
 
 
 def working_share(unit: Unit) -> float:
     """The share of its capacity that outages leave, over the year."""
-    return (
-        float(np.mean([form.available_mw for form in steady_forms(at_full_rating(unit))])) / unit.capacity_mw
+    return float(_working_mw(unit, outage_rates(unit)).mean()) / unit.capacity_mw
+
+
+def with_flat_rates(unit: Unit) -> Unit:
+    """At its mean rating and outage rate on every day."""
+    if not varies(unit):
+        return unit
+    rating = float(ratings(unit).mean())
+    return replace(
+        at_rates(unit, 1.0, float(outage_rates(unit).mean())), rating_by_month=(rating,) * 12 * (rating != 1)
     )
 
 
@@ -215,12 +219,18 @@ def at_mean_availability(unit: Unit, count: float | None = None) -> Unit:
     held = count if unit.inflow_mw is not None else count * working  # an outage takes no water from a dam
     if storage and unit.inflow_mw is not None:
         storage = Storage(storage.reserve_hours / working, storage.round_trip_efficiency)
+    rating_by_day = unit.rating_by_day
+    if unit.outage_rate_by_day is not None and not unit.rating_by_month:
+        rating_by_day = (
+            ratings(unit) * _working_mw(unit, unit.outage_rate_by_day) / (working * unit.capacity_mw)
+        )
     return Unit(
         unit.name,
         count * working * unit.capacity_mw,
         storage=storage,
         energy_limit=limit and replace(limit, energy_mwh=tuple(held * mwh for mwh in limit.energy_mwh)),
         rating_by_month=unit.rating_by_month,
+        rating_by_day=rating_by_day,
         area=unit.area,
         inflow_mw=None if unit.inflow_mw is None else count * unit.inflow_mw,
         charge_mw=unit.charge_mw and count * working * unit.charge_mw,

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,6 +35,29 @@ class DailyCycle:
     exposure_factor: float
 
 
+@dataclass(frozen=True)
+class LossStandard:
+    """How losses are counted.
+
+    Load is shed to keep `held_reserve_mw`, so every index counts it as load, though it burns no fuel. A deep
+    loss is a day on which a shortfall passes `deep_mw`, and a long one has `long_hours` or more hours short.
+    """
+
+    held_reserve_mw: float = 0.0
+    deep_mw: float | None = None
+    long_hours: int | None = None
+
+    def __post_init__(self) -> None:
+        if not (
+            self.held_reserve_mw >= 0
+            and (self.deep_mw or 0) >= 0
+            and (self.long_hours is None or self.long_hours > 0)
+        ):
+            raise ValueError(
+                "a held reserve and a deep loss need 0 MW or more, and a long loss 1 hour or more"
+            )
+
+
 @dataclass(frozen=True, eq=False)
 class Load:
     """Build one with `hourly`, `curves`, `seasons` or `levels`.
@@ -42,6 +66,7 @@ class Load:
     empty. They and `series_mw` are multiplied by `scale`, so that every year can share them.
     `months` gives each day's month, from 0; without it, every weather year starts on 1 January.
     `areas` splits `series_mw` between two or more areas. `temperature_c` has each day's, for reports.
+    With areas, the system's held reserve is the sum of theirs.
     """
 
     days: tuple[Shape, ...]
@@ -55,6 +80,9 @@ class Load:
     months: Ints | None = None
     areas: Mapping[str, Floats] = field(default_factory=dict)
     temperature_c: Floats | None = None
+    standard: LossStandard = LossStandard()
+    area_standards: Mapping[str, LossStandard] = field(default_factory=dict)
+    _classes: Any = None  # the `DayClasses` that have been settled for it
 
     def __post_init__(self) -> None:
         if not (0 < self.base_peak_mw < np.inf and 0 < self.scale < np.inf):
@@ -123,10 +151,37 @@ class Load:
         series = np.sum([self.areas[name] for name in names], axis=0)
         weight = 1 / len(self.year_hours)
         days, hours = Levels(daily_peaks(series), weight), Levels(series, weight)
-        return replace(self, days=(days,), hours=(hours,), series_mw=series, areas={})
+        own = [self.standard_of(name) for name in names]
+        standard = replace(own[0], held_reserve_mw=sum(each.held_reserve_mw for each in own))
+        return replace(
+            self,
+            days=(days,),
+            hours=(hours,),
+            series_mw=series,
+            areas={},
+            standard=standard,
+            area_standards={},
+        )
+
+    def standard_of(self, area: str) -> LossStandard:
+        return self.area_standards.get(area, LossStandard()) if area else self.standard
+
+    def with_standard(
+        self, standard: LossStandard, by_area: Mapping[str, LossStandard] | None = None
+    ) -> "Load":
+        """The system's reserve is shared among any areas by their peaks, on top of their own."""
+        if not self.areas:
+            return replace(self, standard=standard)
+        peaks, own = {name: float(mw.max()) for name, mw in self.areas.items()}, {}
+        for name, peak in peaks.items():
+            each = (by_area or {}).get(name, LossStandard())
+            share_mw = standard.held_reserve_mw * peak / sum(peaks.values())
+            own[name] = replace(each, held_reserve_mw=each.held_reserve_mw + share_mw)
+        total_mw = sum(each.held_reserve_mw for each in own.values())
+        return replace(self, standard=replace(standard, held_reserve_mw=total_mw), area_standards=own)
 
     def as_one_node(self) -> "Load":
-        return replace(self, areas={})
+        return replace(self, areas={}, area_standards={})
 
     def with_uncertainty(self, uncertainty: Uncertainty) -> "Load":
         return replace(self, uncertainty=uncertainty)
@@ -138,8 +193,8 @@ class Load:
 
     @property
     def top_mw(self) -> float:
-        """The highest load under any uncertainty step."""
-        return self.peak_mw * max(self.uncertainty.factors)
+        """The highest load under any uncertainty step, with the held reserve."""
+        return self.peak_mw * max(self.uncertainty.factors) + self.standard.held_reserve_mw
 
     @property
     def period_hours(self) -> float | None:
@@ -204,3 +259,8 @@ def _curve(shares: Sequence[float], peak_mw: float, time: float) -> Curve:
     if (np.diff(values) > 0).any():
         raise ValueError("a load curve rises; list its shares from the highest to the lowest")
     return Curve((values if len(values) > 1 else values.repeat(2)) * peak_mw, float(time))
+
+
+def without_reserve(load: Load) -> Load:
+    """The load that burns fuel."""
+    return replace(load, standard=LossStandard(), area_standards={})

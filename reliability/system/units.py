@@ -250,16 +250,7 @@ class Unit:
             return self
         rating = self.rating_by_month[month] if self.rating_by_month else 1.0
         out = self.outage_rate_by_month[month] if self.outage_rate_by_month else self.forced_outage_rate
-        steady = replace(self, rating_by_month=(), outage_rate_by_month=(), forced_outage_rate=out)
-        if not rating:
-            return replace(steady, forced_outage_rate=1.0, derated_rate=0.0)
-        reverse_mw = self.reverse_mw and self.reverse_mw * rating
-        return replace(
-            steady,
-            capacity_mw=self.capacity_mw * rating,
-            derated_mw=self.derated_mw * rating,
-            reverse_mw=reverse_mw,
-        )
+        return at_rates(self, rating, out)
 
     @property
     def states(self) -> list[tuple[float, float]]:
@@ -278,6 +269,9 @@ class Unit:
 
     @property
     def can_fail(self) -> bool:
+        if self.outage_rate_by_day is not None:
+            down = self.outage_rate_by_day + self.derated_rate
+            return bool(((down > 0) & (down < 1)).any())
         rates = self.outage_rate_by_month or [self.forced_outage_rate]
         return any(0 < rate + self.derated_rate < 1 for rate in rates)
 
@@ -292,6 +286,25 @@ def _all_within(by_day: Floats | None, top: float) -> bool:
 def is_scheduled(unit: Unit) -> bool:
     """Whether it has a store or a daily limit, so that its cost rests on an hourly schedule."""
     return unit.storage is not None or unit.daily_energy_limit_mwh is not None
+
+
+def at_rates(unit: Unit, rating: float, outage_rate: float) -> Unit:
+    """The row with one rating and outage rate on every day."""
+    rates = (
+        {"forced_outage_rate": outage_rate} if rating else {"forced_outage_rate": 1.0, "derated_rate": 0.0}
+    )
+    rating = rating or 1.0
+    return replace(
+        unit,
+        capacity_mw=unit.capacity_mw * rating,
+        derated_mw=unit.derated_mw * rating,
+        reverse_mw=unit.reverse_mw and unit.reverse_mw * rating,
+        rating_by_month=(),
+        outage_rate_by_month=(),
+        rating_by_day=None,
+        outage_rate_by_day=None,
+        **rates,  # type: ignore[arg-type]
+    )
 
 
 def charge_share(unit: Unit) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from reliability.arrays import Floats, Ints
 from reliability.dispatch.admm import Schedule
-from reliability.dispatch.dispatch_costs import EmergencySupport, dispatch_costs, is_uncertain
+from reliability.dispatch.dispatch_costs import EmergencySupport, dispatch_costs, is_foreseen, is_uncertain
 from reliability.dispatch.merit_order import Block
 from reliability.dispatch.production_cost import typical_price
 from reliability.dispatch.system import SystemDispatch
@@ -110,14 +110,14 @@ class CostCuts:
         per_unserved = costs.unserved - costs.shedding_cost
         intercept = value - float(slopes @ low) + min(0.0, per_unserved) * self.most_unserved_mwh
         intercept -= _SAFETY * abs(value)
-        if support and not any(is_uncertain(unit) for unit in least if unit.count):
+        if support and is_foreseen(least, self.load):
             per_unserved = 0.0  # a fleet that foresees its shortfalls may pay for less than its EENS
         return Plane(intercept, tuple(slopes.tolist()), max(0.0, per_unserved), needs), totals
 
     def _support(self, measures: Sequence[Measure], least: list[Unit], high: Ints) -> EmergencySupport | None:
         """Rates that are no higher than those of any fleet from the `least` up."""
         fleets = self.fleets
-        foreseen = not any(is_uncertain(unit) for unit in fleets.fleet(high) if unit.count)
+        foreseen = is_foreseen(fleets.fleet(high), self.load)
         return (
             EmergencySupport.of(fleets.units, least, measures, self.load.peak_mw, foreseen)
             if fleets.has_support
@@ -138,7 +138,7 @@ class CostCuts:
         for measure, weight, rate in zip(measures, weights, support.rates, strict=True):
             if weight and (above := [i for i in plant if measure.rate(fleets.candidates[i]) > rate]):
                 needs.add(max(above, key=lambda i: measure.rate(fleets.candidates[i])))
-        if not any(is_uncertain(unit) for unit in fleets.fleet(low) if unit.count):
+        if is_foreseen(fleets.fleet(low), self.load):
             uncertain = [i for i in (*needs, *present) if is_uncertain(fleets.candidates[i])]
             needs.update(uncertain[:1])
         return tuple(sorted(needs))

@@ -16,7 +16,8 @@ from reliability.dispatch.area import AreaDispatch, HydroYear, Water, store_kind
 from reliability.dispatch.dispatch_costs import DispatchCosts
 from reliability.dispatch.merit_order import Block, MeritOrder
 from reliability.dispatch.stores import Store, most_profit
-from reliability.system.availability import DayClass, hourly_mw, working_share
+from reliability.system.availability import hourly_mw, working_share
+from reliability.system.day_classes import DayClass
 from reliability.system.shapes import interval_moments
 from reliability.system.units import Unit
 

@@ -23,7 +23,9 @@ class ThermalCostCuts:
         self._pricing = None
         if fleets.thermal_only and (np.diff(rates) >= 0).all():
             # Measure 0 is the value and measure 1 its fall for each MW of capacity.
-            self._fleet_tables = fleets.fleet_tables_of(none, [ENERGY, HOURS], np.array([rates, rates]))
+            self._fleet_tables = fleets.fleet_tables_of(
+                none, [ENERGY, HOURS], np.array([rates, rates]), is_convex=True
+            )
             self._constant = fleets.ahead_of_the_order(none, measure)
         else:
             self._pricing = CostCuts(fleets, most_unserved_mwh)

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliability.adequacy.curves import DAYS, HOURS, offered_mw
+from reliability.adequacy.curves import DEEP, ENERGY, HOURS, LONG, offered_mw
 from reliability.arrays import Floats, Ints
 from reliability.expansion.fleets import Expansion
 from reliability.reservoirs.relief import Relief
 from reliability.system.availability import daily_outage_rate, hourly_mw
 from reliability.system.units import Unit, is_scheduled
 
-_MOST_DAYS, _MOST_HOURS = 400, 2000
+_MOST_DAYS, _MOST_HOURS, _MOST_LONG_DAYS = 400, 2000, 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +59,15 @@ def riskiest_windows(
     exposure = maker.net_mw - cover_mw
     if curve == HOURS:
         windows = maker.ending_with(np.argsort(-exposure)[: 2 * _MOST_HOURS], low, high)
+    elif curve == LONG:
+        hours = fleets.load.standard.long_hours or 24
+        days = np.argsort(-np.sort(exposure.reshape(-1, 24))[:, -min(hours, 24)])[:_MOST_LONG_DAYS]
+        windows = maker.least_of(
+            maker.ending_with((24 * days[:, None] + np.arange(24)).ravel(), low, high), hours, low, high
+        )
     else:
         days = np.argsort(-exposure.reshape(-1, 24).max(axis=1))[:_MOST_DAYS]
-        windows = maker.within(days, None if curve == DAYS else risk_slope_mw)
+        windows = maker.within(days, risk_slope_mw if curve == ENERGY else None)
     return windows.part(np.argsort(cover_mw[windows.hour] - windows.need_mw(factor, point))[:_MOST_HOURS])
 
 
@@ -70,8 +76,9 @@ class _Maker:
         self.fleets, self.point, self.factor, load = fleets, point, factor, fleets.load
         gross = load.chronological_mw("a profile or storage")
         self.profiles = [i for i, unit in enumerate(fleets.candidates) if unit.profile is not None]
+        spared_mw = (load.standard.deep_mw or 0.0) * (curve == DEEP)  # a shallower loss does not count
         offers = [
-            offered_mw(fleets.existing, load),
+            offered_mw(fleets.existing, load) - load.standard.held_reserve_mw + spared_mw,
             *(hourly_mw(fleets.candidates[i], load) for i in self.profiles),
         ]
         # An hour's net load is its form . (factor, 1, the numbers of each profile).
@@ -87,7 +94,7 @@ class _Maker:
     def _relief_mw(self, unit: Unit, hour: Ints, length: Ints | int) -> Floats:
         """A dam that is empty in one hour may have water for the next, so its hours are lost one by one."""
         return self.relief[unit].mw(
-            hour // 24, 1 if self.curve == HOURS and unit.inflow_mw is not None else length
+            hour // 24, 1 if self.curve in (HOURS, LONG) and unit.inflow_mw is not None else length
         )
 
     def _stored_mw(self, hour: Ints, length: int) -> Floats:
@@ -145,14 +152,36 @@ class _Maker:
         best, length, forms = np.full(len(hour), -np.inf), np.ones(len(hour), dtype=np.int64), total.copy()
         for m in range(1, 25 if self.stores else 2):
             if m > 1:
-                excess = floor - self.forms[np.maximum(hour - m + 1, 0)]
-                most = excess @ least + np.maximum(excess, 0) @ width
-                fewest = excess @ least + np.minimum(excess, 0) @ width
-                share = np.clip(most / np.maximum(most - fewest, 1e-300), 0, 1)
-                floor = floor - share[:, None] * excess
-                floor[:, 1] += share * np.minimum(fewest, 0)
+                floor = _below_both(floor, self.forms[np.maximum(hour - m + 1, 0)], least, width)
                 total = total + floor
             score = total @ self.variables / m - self._stored_mw(hour, m)
             better = (score > best) & (hour % 24 >= m - 1)
             best[better], length[better], forms[better] = score[better], m, total[better] / m
         return self._windows(hour, length, forms)
+
+    def least_of(self, hourly: CriticalWindows, hours: int, low: Ints, high: Ints) -> CriticalWindows:
+        """From the windows that end with each hour of some days: one for each day, which loses so many of
+        them.
+        """
+        factors = self.fleets.load.uncertainty.factors
+        least = np.array([min(factors), 1.0, *low])
+        width = np.array([max(factors), 1.0, *high]) - least
+        forms = np.column_stack([hourly.load_mw, -hourly.given_mw, -hourly.each_mw])
+        ranked = np.argsort(hourly.need_mw(self.factor, self.point).reshape(-1, 24))[:, -hours:]
+        chosen = ranked + 24 * np.arange(len(ranked))[:, None]
+        floor = forms[chosen[:, 0]]
+        for others in chosen.T[1:]:
+            floor = _below_both(floor, forms[others], least, width)
+        lowest = hourly.part(chosen[:, 0])
+        sound = 0 * lowest.failed_mw, 0 * lowest.each_failed_mw
+        return CriticalWindows(lowest.hour, lowest.length, floor[:, 0], -floor[:, 1], -floor[:, 2:], *sound)
+
+
+def _below_both(one: Floats, other: Floats, least: Floats, width: Floats) -> Floats:
+    """The chord of the lesser of two linear forms, over a box of their variables, of which the second is 1."""
+    excess = one - other
+    most, fewest = (excess @ least + side(excess, 0) @ width for side in (np.maximum, np.minimum))
+    share = np.clip(most / np.maximum(most - fewest, 1e-300), 0, 1)
+    floor = one - share[:, None] * excess
+    floor[:, 1] += share * np.minimum(fewest, 0)
+    return floor

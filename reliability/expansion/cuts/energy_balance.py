@@ -43,7 +43,7 @@ def energy_plane(fleets: Expansion, point: Floats) -> tuple[Plane, float]:
     each_mw = each_mw.reshape(size, len(given_mw))
     intercept, slopes, hours = 0.0, np.zeros(size), 0.0
     for factor, weight in zip(load.uncertainty.factors, load.uncertainty.weights, strict=True):
-        load_mw = factor * load.chronological_mw("a reservoir")
+        load_mw = factor * load.chronological_mw("a reservoir") + load.standard.held_reserve_mw
         best = 0.0, 0.0, np.zeros(size), 0.0
         for prices in _prices(load_mw - given_mw - point @ each_mw, stores, counts):
             earned = np.append(np.zeros(len(fleets.existing)), each_mw @ prices)

@@ -19,7 +19,7 @@ from reliability.expansion.cuts.store_outages import outage_margin
 from reliability.expansion.firm_shortfall import FirmShortfall
 from reliability.expansion.fleets import Expansion
 from reliability.measures import Cut, Plane
-from reliability.system.availability import DayClass, class_of_hour
+from reliability.system.day_classes import DayClass, class_of_hour
 
 _CELLS = 3072  # of the table of H
 _BELOW, _ABOVE = 7.0, 5.0  # deviations that the table covers on each side of the usual capacity

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from reliability.copt.distribution import copt_of
-from reliability.system.availability import at_full_rating, steady_forms
+from reliability.system.availability import outage_rates, ratings
 from reliability.system.units import Unit, is_scheduled
 
 _MOST_STORES = 1500  # more are taken as sound, which keeps a cut valid
@@ -31,7 +31,7 @@ def outage_margin(largest: Sequence[Unit]) -> tuple[float, float]:
 
 def _as_outage(store: Unit) -> Unit:
     """A unit that is available when the store, on its worst day, is not whole."""
-    out = max(form.forced_outage_rate for form in steady_forms(at_full_rating(store))) + store.derated_rate
+    out = float(outage_rates(store).max()) + store.derated_rate
     return Unit(
-        store.name, max(form.capacity_mw for form in steady_forms(store)), max(0.0, 1 - out), store.count
+        store.name, store.capacity_mw * (float(ratings(store).max()) or 1.0), max(0.0, 1 - out), store.count
     )

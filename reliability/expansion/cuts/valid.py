@@ -6,7 +6,7 @@ cut takes weights near each type's capacity credit, then proves its right-hand s
 
 import numpy as np
 
-from reliability.adequacy.curves import DAYS, ENERGY
+from reliability.adequacy.curves import DAYS, ENERGY, HOURS
 from reliability.arrays import Floats, Ints
 from reliability.expansion.cuts.cost import CostCuts
 from reliability.expansion.cuts.energy_balance import energy_cut, energy_plane
@@ -25,7 +25,8 @@ def most_unserved_mwh(fleets: Expansion, limits: list[Limit]) -> float:
     for limit in limits:
         curve = limit.measure.curve
         # Two separate curves say nothing of each other, but no hour is above its own day's peak.
-        if limit.measure.is_risk and not limit.measure.area and (curve != DAYS or load.series_mw is not None):
+        is_bounding = curve in (HOURS, ENERGY) or (curve == DAYS and load.series_mw is not None)
+        if limit.measure.is_risk and not limit.measure.area and is_bounding:
             each = 1.0 if curve == ENERGY else load.top_mw * (24 if curve == DAYS else 1)
             most = min(most, limit.ceiling * each)
     return most
