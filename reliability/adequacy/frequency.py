@@ -81,9 +81,7 @@ class HourlyRisk:
             return max(0.0, float(self.weights @ (rises + (failing.take(points) * day.time).sum(axis=1))))
         if left.reservoirs:  # a reservoir's own failure is not counted as the start of an event
             by_class = [CapacityDistribution(0, np.diff(each)) for each in failing]
-            events = np.full(
-                len(self.weights), left.reservoirs.lost(by_class, 0)[HOURS] * len(load.year_hours)
-            )
+            events = np.full(len(self.weights), float(left.lost(by_class, 0, HOURS)) * len(load.year_hours))
         else:
             events = self._by_hour(failing).sum(axis=1)
         for year in load.weather_years:  # each wraps round

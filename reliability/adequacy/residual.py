@@ -149,7 +149,9 @@ class Residual:
         """Days, hours and energy lost with this capacity in each class of days, plus some firm steps."""
         copts = self.capacity if capacity is None else capacity
         if self.reservoirs:
-            return self.reservoirs.lost(copts, firm_steps)[curve]
+            return summed(
+                self.reservoirs.lost_in_class(c, copt, firm_steps, curve) for c, copt in enumerate(copts)
+            )
 
         def expected(curves: Floats) -> Floats:
             return summed(w.expect(each, firm_steps) for w, each in zip(copts, curves, strict=True))
@@ -161,6 +163,14 @@ class Residual:
             * rationed_loss(expected(curves), sets, np.array([*map(limit_mwh, hydro_year.rationed)]))
             for hydro_year, (sets, curves) in zip(self.hydro_years, self._by_set, strict=True)
         )[curve]
+
+    def lost_in_class(self, number: int, firm_steps: int, curve: int) -> float:
+        """The part of one index that falls on one class of days."""
+        if self.reservoirs:
+            return float(self.reservoirs.lost_in_class(number, self.capacity[number], firm_steps, curve))
+        if len(self.day_classes) == 1:
+            return float(self.lost(None, firm_steps, curve))
+        return float(self.capacity[number].expect(self.curves[number, curve], firm_steps))
 
     @cached_property
     def _by_set(self) -> list[tuple[Sets, Floats]]:

@@ -11,8 +11,8 @@ from statistics import NormalDist
 import numpy as np
 
 from reliability.adequacy.bands import BENDS, Bands, Losses
-from reliability.adequacy.curves import DAYS, ENERGY, curve_count, thresholds
-from reliability.arrays import Floats, Ints, summed, tally
+from reliability.adequacy.curves import DAYS, ENERGY, HOURS, curve_count, thresholds
+from reliability.arrays import Floats, Ints, tally
 from reliability.copt.convolution import chance_below
 from reliability.copt.distribution import CapacityDistribution, deviation_mw
 from reliability.reservoirs.carrying import Situations, dawns, is_smooth
@@ -158,11 +158,17 @@ class ReservoirRisk:
         return Situations(np.ones(1), situations.kind_of_day, own_mw, 0 * own_mw, working, 0.0)
 
     @cached_property
-    def curves(self) -> Floats:
-        """[class, curve, level from `origin`], from the floor of each class up."""
-        curves = _sum_above(self._losses.falls)
-        curves[:, ENERGY] += curves[:, BENDS] + _sum_above(curves[:, BENDS])
-        return np.maximum(curves[:, :BENDS], 0) * (np.arange(self.width + 1) >= self.floor[:, None, None])
+    def curves(self) -> list[Floats]:
+        """For each class, [curve, level from `origin`]: from its floor up to the last level that loses
+        anything.
+        """
+        found = []
+        for falls, floor in zip(self._losses.falls, self.floor, strict=True):
+            curves = _sum_above(falls[:, : len(np.trim_zeros(falls[HOURS], "b"))])
+            curves[ENERGY] += curves[BENDS] + _sum_above(curves[BENDS])
+            curves[:, :floor] = 0
+            found.append(np.maximum(curves[:BENDS], 0))
+        return found
 
     @property
     def hourly_chance(self) -> Floats:
@@ -180,14 +186,15 @@ class ReservoirRisk:
         )
         return np.transpose([days, 24 * days, 24 * daily_mw, days, days][: curve_count(self.load)])
 
-    def lost(self, capacity: Sequence[CapacityDistribution], firm_steps: int) -> Floats:
-        """Days, hours and energy. No capacity may be lower than the fleet's own."""
-        parts = zip(capacity, self.curves, self._with_no_credit, self.floor.tolist(), strict=True)
-        return summed(
-            copt.expect(curves, firm_steps - self.origin)
-            + bare * copt.chances[: max(0, self.origin + floor - firm_steps - copt.start)].sum()
-            for copt, curves, bare, floor in parts
-        )
+    def lost_in_class(
+        self, number: int, capacity: CapacityDistribution, firm_steps: int, curve: int | slice
+    ) -> Floats:
+        """No capacity may be lower than the fleet's own."""
+        below_floor = capacity.chances[
+            : max(0, self.origin + self.floor[number] - firm_steps - capacity.start)
+        ].sum()
+        with_credit = capacity.expect(self.curves[number][curve], firm_steps - self.origin)
+        return with_credit + self._with_no_credit[number, curve] * below_floor
 
     def mean_saving_levels(self) -> Ints:
         """The level that saves each [step, hour], on average: 0 if any likely one does."""

@@ -184,6 +184,12 @@ class AreaDispatch:
         )
         stored_mw = sum(float(store.power_mw.max()) for store, _ in self.waters[0].stores.values())
         self.floor_rate = None if system_rates is None else float(system_rates[0])
+        sources = [
+            row.unit for row in self.waters[0].rows if row.unit.inflow_mw is not None or not row.unit.storage
+        ]
+        if sources and system_rates is None:  # their energy is worth nothing beyond the load
+            self.floor_rate = min(0.0, self.lowest_rate(costs), *map(costs.rate, sources))
+            offers.append((self.floor_rate, np.zeros(len(self.class_index))))
         self.supply = supply = marginal_cost_curve(
             self.stack(rows).prices(rates),
             rates,

@@ -76,7 +76,9 @@ def firm_shortfall(
         elcc_mw[i] = (
             available_mw
             if ceiling <= 0 and is_far
-            else np.clip(near_mw - trial.need_with(i, curve, ceiling), 0, fleets.candidates[i].capacity_mw)
+            else np.clip(
+                near_mw - trial.need_with(i, curve, ceiling, near_mw), 0, fleets.candidates[i].capacity_mw
+            )
         )
     return FirmShortfall(counts, near_mw, not is_far, elcc_mw, factor, hours, eens)
 

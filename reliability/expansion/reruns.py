@@ -84,7 +84,7 @@ class Reruns:
         same_day = float(np.clip(folds(trial.lost(mw + nudge_mw)[ENERGY]) / firm_folds, 1e-3, 1))
         for i, unit in enumerate(types):
             if unit.dispatchable:  # the energy that it saves on earlier days goes by its mean
-                elcc_mw[i] += same_day * (mw - trial.need_with(i, ENERGY, eens) - mean_mw[i])
+                elcc_mw[i] += same_day * (mw - trial.need_with(i, ENERGY, eens, mw) - mean_mw[i])
             elif mean_mw[i]:
                 more = 1.0 if unit.on_grid else nudge_mw / mean_mw[i]
                 other = trial.with_firm(mw, trial.counts + more * (np.arange(len(types)) == i))

@@ -1,8 +1,7 @@
 """One fleet's risk against extra firm capacity, and what that says of each type's marginal ELCC."""
 
 import math
-from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -28,6 +27,8 @@ _MOST_EVENTS = 200
 _LOOK_BACK_DAYS, _SEASONAL_HOURS = 3, 168
 _NUDGE = 1e-5  # of the top load
 _A_TRACE = 1e-9  # of a unit: it gives a type a bank, to be nudged
+_MINOR_CLASS = 1e-5  # of the risk: a class of days with less is left out of an ELCC
+_NEAR_ENOUGH = 2e-3
 _TINY = 1e-300
 
 
@@ -61,6 +62,7 @@ class Trial:
         self.reach = math.ceil(reach_mw / self.step_mw) + 1
         self.lowest_mw = (math.ceil(highest_mw / self.step_mw) - self.reach) * self.step_mw
         self.usual_mw = usual_mw
+        self._risks: dict[tuple[int, int, int], float] = {}
         if not has_reservoirs(self.units, load):
             self.lowest_mw = min(self.lowest_mw, -self.reach * self.step_mw)
 
@@ -99,31 +101,44 @@ class Trial:
     def own_loss(self) -> Floats:
         return self.lost(self.usual_mw)
 
-    def need_mw(
-        self, curve: int, ceiling: float, capacity: Sequence[CapacityDistribution] | None = None
-    ) -> float:
-        def risk(steps: int) -> float:
-            return float(self.left.lost(capacity, steps, curve))
-
-        enough = bisect_left(range(self.left.length), True, key=lambda steps: risk(steps) <= ceiling)
-        steps = float(enough)
-        if enough and (under := risk(enough)) > 0:  # risk falls about exponentially
-            steps -= math.log(ceiling / under) / math.log(risk(enough - 1) / under)
+    def need_mw(self, curve: int, ceiling: float) -> float:
+        steps = _steps_to_meet(
+            lambda steps: float(self.left.lost(None, steps, curve)), ceiling, 0, self.left.length
+        )
         return self.lowest_mw + steps * self.step_mw
 
-    def need_with(self, i: int, curve: int, ceiling: float) -> float:
-        """The need with one more unit of a type."""
+    def need_with(self, i: int, curve: int, ceiling: float, need_mw: float) -> float:
+        """The need with one more unit of a type, where it is `need_mw` without."""
         unit = self.fleets.candidates[i]
         if not unit.dispatchable:
             more = self.counts + (np.arange(len(self.counts)) == i)
             return Trial(
                 self.fleets, more, self.approximate, self.highest_mw, usual_mw=self.usual_mw
             ).need_mw(curve, ceiling)
-        capacity = [
-            copt.plus(kernel_of(day_class.in_service(unit), self.step_mw), 1, self.left.length)
-            for copt, day_class in zip(self.left.capacity, self.left.day_classes, strict=True)
-        ]
-        return self.need_mw(curve, ceiling, capacity)
+        enough = math.ceil((need_mw - self.lowest_mw) / self.step_mw)
+        classes = self._classes_at_risk(curve, max(0, enough - 1))
+        kernels = [kernel_of(self.left.day_classes[c].in_service(unit), self.step_mw) for c in classes]
+
+        def risk(steps: int) -> float:
+            return sum(
+                chance * self._risk_of_class(c, curve, steps + offset)
+                for c, kernel in zip(classes, kernels, strict=True)
+                for offset, chance in zip(kernel.offsets.tolist(), kernel.weights.tolist(), strict=True)
+            )
+
+        largest = max((int(kernel.offsets[-1]) for kernel in kernels), default=0)
+        return self.lowest_mw + self.step_mw * _steps_to_meet(
+            risk, ceiling, max(0, enough - largest - 1), max(0, enough)
+        )
+
+    def _classes_at_risk(self, curve: int, steps: int) -> list[int]:
+        risks = np.array([self._risk_of_class(c, curve, steps) for c in range(len(self.left.day_classes))])
+        return np.flatnonzero(risks >= _MINOR_CLASS * risks.sum()).tolist()
+
+    def _risk_of_class(self, number: int, curve: int, steps: int) -> float:
+        if (key := (number, curve, steps)) not in self._risks:
+            self._risks[key] = self.left.lost_in_class(number, steps, curve)
+        return self._risks[key]
 
     def elcc_by_event(self, curve: int, firm_mw: float) -> tuple[Floats, float]:
         """The ELCC of each profile and store, from the days or hours that are on the edge of being lost."""
@@ -218,6 +233,30 @@ class Trial:
         )
         picked, times = np.unique(order[np.minimum(picks, len(order) - 1)], return_counts=True)
         return step[picked], hour[picked], level[picked], times / _MOST_EVENTS
+
+
+def _steps_to_meet(risk: Callable[[int], float], ceiling: float, low: int, high: int) -> float:
+    """From `low` to `high`. Risk falls about exponentially, so its logarithm guides every other guess."""
+    over, under, is_guided = risk(low), None, False
+    if over <= ceiling:
+        return low
+    while high - low > 1:
+        middle = (low + high) // 2
+        if is_guided and under and ceiling:
+            middle = low + round((high - low) * math.log(over / ceiling) / math.log(over / under))
+            middle = min(max(middle, low + 1), high - 1)
+        if (found := risk(middle)) > ceiling:
+            low, over = middle, found
+        else:
+            high, under = middle, found
+        # On a smooth curve, a guess that is this near needs no more refining.
+        if is_guided and under and abs(found - ceiling) < _NEAR_ENOUGH * ceiling and over < 1.5 * under:
+            break
+        is_guided = not is_guided or bool(under and over < 3 * under)
+    under = risk(high) if under is None else under
+    if not 0 < under <= ceiling:
+        return high
+    return high - (high - low) * math.log(ceiling / under) / math.log(over / under)
 
 
 def is_found_by_event(unit: Unit) -> bool:

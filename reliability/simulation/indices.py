@@ -8,9 +8,10 @@ import numpy as np
 
 from reliability.arrays import Floats
 
-COLUMNS = 10
-LOLE_DAYS, DAYS_WITH_LOSS, LOLE_HOURS, EENS_MWH, EVENTS, DEEP_DAYS, LONG_DAYS = range(7)
-DEEPEST_MW, LONGEST_HOURS, LARGEST_MWH = range(7, COLUMNS)  # of the year's events
+COLUMNS = 12
+LOLE_DAYS, DAYS_WITH_LOSS, LOLE_HOURS, EENS_MWH, EVENTS = range(5)
+DEEP_DAYS, DAYS_WITH_DEEP_LOSS, LONG_DAYS, DAYS_WITH_LONG_LOSS = range(5, 9)
+DEEPEST_MW, LONGEST_HOURS, LARGEST_MWH = range(9, COLUMNS)  # of the year's events
 _BINS_PER_E = 100  # of the histograms behind the percentiles: 1% wide
 
 

@@ -27,6 +27,7 @@ _MOST_KEPT = 50_000  # years at a time
 class Simulation:
     """`lole_days` counts the days that are short in their most demanding hour, as the analytic index does.
 
+    `deep_loss_days` and `long_loss_days` go by one hour too, and the figures `days_with_` count every hour.
     `events` has the "depth_mw", "length_hours" and "energy_mwh" of a year's deepest, longest and largest
     event, in the worst year of 10 and of 100.
     """
@@ -42,6 +43,8 @@ class Simulation:
     areas: dict[str, "Simulation"] = field(default_factory=dict)
     deep_loss_days: Estimate | None = None
     long_loss_days: Estimate | None = None
+    days_with_deep_loss: Estimate | None = None
+    days_with_long_loss: Estimate | None = None
     events: dict[str, tuple[float, float]] = field(default_factory=dict)
 
 
@@ -165,5 +168,7 @@ def _summary(tally: Tally, samples: int, seed: int, standard: LossStandard) -> S
         loss_duration_hours=tally.ratio(indices.LOLE_HOURS, indices.EVENTS),
         deep_loss_days=None if standard.deep_mw is None else tally.estimate(indices.DEEP_DAYS),
         long_loss_days=tally.estimate(indices.LONG_DAYS) if standard.long_hours else None,
+        days_with_deep_loss=None if standard.deep_mw is None else tally.estimate(indices.DAYS_WITH_DEEP_LOSS),
+        days_with_long_loss=tally.estimate(indices.DAYS_WITH_LONG_LOSS) if standard.long_hours else None,
         events={name: (tally.percentile(k, 0.9), tally.percentile(k, 0.99)) for name, k in worst.items()},
     )

@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from reliability.areas.days import lost_in
-from reliability.areas.sharing import ENDLESS, SNAP_MW
+from reliability.areas.sharing import SNAP_MW
 from reliability.arrays import Floats, Ints
 from reliability.compiled import compiled, inner
 from reliability.reservoirs.banks import Chronology
 from reliability.reservoirs.day import drawn_now_mwh, is_renewed, run_hour, set_working
 from reliability.simulation.indices import (
+    DAYS_WITH_DEEP_LOSS,
+    DAYS_WITH_LONG_LOSS,
     DAYS_WITH_LOSS,
     DEEP_DAYS,
     DEEPEST_MW,
@@ -34,6 +36,7 @@ class _Day(NamedTuple):
     order: Ints  # the day's changes, by time
     working: Floats  # [bank]
     ready_mw: Floats  # [hour, bank]: what each could give
+    need_mw: Floats  # [hour]
     losers: Ints  # [hour]: a bit for the system, and for each area, that loses load
     event: Floats  # [system or 1 + area]: the last hour of the latest event, its hours and its MWh
     was_short: Ints  # [1]: the same, as the last hour ended
@@ -55,7 +58,7 @@ def run_years(
     numbers, banks = plant.whole_mw.shape[1], len(system.banks)
     outages = no_outages(plant, plant.room)
     floats = np.zeros(numbers), np.zeros(numbers), np.zeros(banks), np.zeros((24, banks))
-    rest = np.zeros(24, np.int64), np.zeros((found.shape[1], 3)), np.zeros(1, np.int64)
+    rest = np.zeros(24), np.zeros(24, np.int64), np.zeros((found.shape[1], 3)), np.zeros(1, np.int64)
     work = _Day(floats[0], floats[1], np.empty(plant.room, np.int64), floats[2], floats[3], *rest)
     for sample in range(len(found)):
         year = (first + sample) % (len(plant.year_days) - 1)
@@ -227,33 +230,44 @@ def _count_hour(hour: int, lost_mw: float, event: Floats, found: Floats) -> None
 
 @inner
 def _count_day(system: Chronology, day: int, work: _Day, found: Floats) -> None:
-    """A day counts towards LOLE if it is lost in the most demanding hour of a set that is short in it."""
-    at_peak, at_all, last_blamed = 0, 0, -1
-    for hour in range(24):
-        at_all |= work.losers[hour]
-        if work.losers[hour] and system.blamed[hour, 0] != last_blamed:
-            last_blamed = system.blamed[hour, 0]
-            at_peak |= work.losers[_most_demanding_hour(system, day, system.sets[last_blamed], work.ready_mw)]
-    for place in range(len(found) if at_all else 0):
-        found[place, LOLE_DAYS] += at_peak >> place & 1
-        found[place, DAYS_WITH_LOSS] += at_all >> place & 1
-        hours, most_mw = 0, 0.0
+    """The analytic indices take capacity as steady through a day, so one hour decides each. The same here.
+
+    For LOLE and a deep loss that is the most demanding hour of a set that is short in the day. For a loss of
+    k hours, it is the k-th most demanding.
+    """
+    for place in range(len(found)):
+        deep_mw, long_hours = system.thresholds[place, 0] + SNAP_MW, system.thresholds[place, 1]
+        hours, most_mw, last_blamed = 0, 0.0, -1
+        is_lost, is_deep, is_long = False, False, False
         for hour in range(24):
-            if work.losers[hour] >> place & 1:
-                hours, most_mw = hours + 1, max(most_mw, lost_in(system, hour, place))
-        found[place, DEEP_DAYS] += most_mw > system.thresholds[place, 0] + SNAP_MW
-        found[place, LONG_DAYS] += hours >= system.thresholds[place, 1]
+            if not work.losers[hour] >> place & 1:
+                continue
+            lost_mw = lost_in(system, hour, place)
+            hours, most_mw = hours + 1, max(most_mw, lost_mw)
+            if system.blamed[hour, place] != last_blamed:
+                last_blamed = system.blamed[hour, place]
+                _find_needs(system, day, system.sets[last_blamed], work)
+            rank = 1
+            for other in range(24):
+                rank += work.need_mw[other] > work.need_mw[hour] - SNAP_MW * (other < hour) + SNAP_MW * (
+                    other >= hour
+                )
+            is_lost, is_deep = is_lost or rank == 1, is_deep or (rank == 1 and lost_mw > deep_mw)
+            is_long = is_long or rank == long_hours
+        found[place, LOLE_DAYS] += is_lost
+        found[place, DAYS_WITH_LOSS] += hours > 0
+        found[place, DEEP_DAYS] += is_deep
+        found[place, DAYS_WITH_DEEP_LOSS] += most_mw > deep_mw
+        found[place, LONG_DAYS] += is_long
+        found[place, DAYS_WITH_LONG_LOSS] += hours >= long_hours
 
 
 @inner
-def _most_demanding_hour(system: Chronology, day: int, members: int, ready_mw: Floats) -> int:
-    worst, highest_mw = 0, -ENDLESS
+def _find_needs(system: Chronology, day: int, members: int, work: _Day) -> None:
+    """A set's load in each hour, less what its reservoirs could give."""
     for hour in range(24):
-        need_mw = 0.0
+        work.need_mw[hour] = 0.0
         for area in range(len(system.short_mw)):
-            need_mw += system.net_mw[24 * day + hour, area] * (members >> area & 1)
+            work.need_mw[hour] += system.net_mw[24 * day + hour, area] * (members >> area & 1)
         for b in range(len(system.banks)):
-            need_mw -= ready_mw[hour, b] * (members >> system.banks[b].area & 1)
-        if need_mw > highest_mw:
-            worst, highest_mw = hour, need_mw
-    return worst
+            work.need_mw[hour] -= work.ready_mw[hour, b] * (members >> system.banks[b].area & 1)

@@ -171,8 +171,8 @@ def test_a_store_charges_and_helps_through_a_tie():
     units = [Unit("gas", 70, area="Town"), Unit("store", 50, storage=Storage(1.2, 0.5), area="Hill")]
     units.append(Unit("tie", 25, area="Hill", to_area="Town", reverse_mw=4))
     found = risk(units, Load.by_area({"Town": np.tile(evening, 2), "Hill": np.zeros(48)}))
-    # Day 1: it gives 25, 25 and 10 of the 3 x 30. It then takes 21 x 4 MWh, and keeps half.
-    assert (found.lole_hours, found.eens_mwh) == approx((6, 30 + 48))
+    # Each day it takes 21 x 4 MWh, keeps half, and so gives 42 of the 3 x 30.
+    assert (found.lole_hours, found.eens_mwh) == approx((6, 2 * 48))
 
 
 @pytest.mark.parametrize(

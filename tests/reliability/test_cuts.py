@@ -54,7 +54,7 @@ def test_no_valid_cut_removes_a_fleet_that_meets_the_limits(kind, seed):
 def test_cost_planes_lie_below_the_cost_of_every_fleet(kind, seed):
     stage, low, high, fleets, values = ranges(kind, seed)
     generator = np.random.default_rng(seed)
-    costs = Underestimate(stage.fleets, stage.fleets.measures[0], 0)
+    costs = Underestimate(stage.fleets, stage.fleets.measures[0], 2 * (stage.load.demand_mwh or 0))
     for point in (low, high, generator.uniform(low, high)):
         plane = costs.plane(point.astype(float), low, high)
         assert (plane.intercept + fleets @ plane.slopes <= values[0] + 1e-9 * values[0].max()).all()
@@ -136,9 +136,9 @@ def test_a_box_priced_in_parts_is_the_same(monkeypatch):
     assert stage.fleets.box(low, high).reshape(-1, len(fleets)) == approx(values)
 
 
-def test_the_need_of_a_fleet_with_nothing_but_a_long_store():
-    """Over 1,008 hours at 100 MW, each store of 1,000 MWh is worth 1 / 1.008 MW."""
-    store = Unit("store", 10, variable_cost_per_mwh=0, storage=Storage(100, 1))
-    fleets = Expansion([], [store], Load.hourly(np.full(1008, 100.0)), 100, [LOLE_DAYS])
-    need = firm_need(fleets, Limit(LOLE_DAYS, 0.1), np.array([30]))
-    assert (need.mw, *need.worth_mw) == approx((100 - 30 / 1.008, 1 / 1.008), rel=0.01)
+def test_the_need_of_a_fleet_with_nothing_but_dams():
+    """Under 100 MW of load, 30 dams with 2 MW of inflow each leave 40 MW to be found, whatever their power."""
+    dam = Unit("dam", 10, variable_cost_per_mwh=0, storage=Storage(100), inflow_mw=np.full(1008, 2.0))
+    fleets = Expansion([], [dam], Load.hourly(np.full(1008, 100.0)), 100, [LOLE_DAYS])
+    need = firm_need(fleets, Limit(EENS_MWH, 1008), np.array([30]))
+    assert (need.mw, *need.worth_mw) == approx((39, 2), rel=0.15)

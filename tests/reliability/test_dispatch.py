@@ -150,7 +150,9 @@ def test_the_ceiling_on_a_stores_profit_is_the_linear_programs(storage, seed, co
     program.add_unit(Unit("store", 1, 0, 1, cost, storage=storage), balance)
     program.equal.append((balance, np.zeros(48)))
     best = -program.solve([0]).cost
-    ceiling = most_profit(Store(storage, np.ones(48), storage.hours), cost, prices, slice(None))
+    load = Load.hourly(np.ones(48))
+    store = Store.of([(Unit("store", 1, storage=storage), 1)], load)
+    ceiling = most_profit(store, cost, prices, load.weather_years)
     assert best - 1e-6 <= ceiling <= best + 1e-6 or (storage.hours > 24 and best < ceiling < 1.5 * best)
 
 

@@ -54,8 +54,9 @@ def test_monte_carlo_agrees_with_derating_maintenance_wind_and_uncertainty():
     [
         (Unit("battery", 40, storage=Storage(1, 0.8)), 3 * 20, 3),  # 40 of each evening's 60 MWh
         (Unit("battery", 20, storage=Storage(4, 0.8)), 3 * 20, 6),  # 20 of 30 MW
-        (Unit("battery", 30, storage=Storage(2, 0.1)), 2 * 16, 2),  # refills by 22 h x 20 MW x 0.1
-        (Unit("dam", 40, energy_limit=EnergyLimit((100,))), 80, 3),
+        (Unit("battery", 30, storage=Storage(2, 0.1)), 3 * 16, 3),  # refills by 22 h x 20 MW x 0.1
+        (Unit("dam", 40, energy_limit=EnergyLimit((100,), use="economic")), 80, 3),
+        (Unit("dam", 40, energy_limit=EnergyLimit((100,))), 80, 6),  # it shaves every evening alike
     ],
 )
 def test_reserves_cover_actual_shortfalls_by_hand(reserve, short_mwh, short_hours):

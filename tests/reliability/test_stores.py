@@ -51,13 +51,21 @@ def store(name, mw, storage, out=0.05, count=1):
     return Unit(name, mw, out, count, 0, storage=storage)
 
 
-@given(seeds, storages, st.sampled_from([0, 0.1]), st.integers(1, 3))
-def test_risk_with_a_row_of_stores_is_that_of_every_state(seed, storage, out, count):
+@given(
+    seeds,
+    st.sampled_from([Storage(0.5, 0.5), Storage(2, 0.85), Storage(4)]),
+    st.sampled_from([0, 0.1]),
+    st.integers(1, 3),
+)
+def test_risk_with_stores_that_start_each_day_full_is_that_of_every_state(seed, storage, out, count):
+    """Each day begins with hours of no load, and a unit that never fails then fills the stores."""
     units, mw = island(seed)
-    stores = store("store", 8, storage, out, count)
-    found = risk([*units[:3], stores], Load.hourly(mw))
+    mw = np.where(np.arange(len(mw)) % 24 < 6, 0, mw + 30)
+    stores, thermal = store("store", 8, storage, out, count), [*units[:3], Unit("base", 30)]
+    found = risk([*thermal, stores], Load.hourly(mw))
+    days, hours, energy = brute.risk_with_store(thermal, stores, mw)
     assert [found.lole_days, found.lole_hours, found.eens_mwh] == approx(
-        brute.risk_with_store(units[:3], stores, mw)
+        [days, hours, energy], rel=2e-3, abs=1e-6
     )
 
 

@@ -137,6 +137,8 @@ _QUANTITIES = {
     "deep_loss_days": Quantity("deep shortfalls", "days a year"),
     "long_loss_days": Quantity("long shortfalls", "days a year"),
     "days_with_loss": Quantity("days with any shortfall"),
+    "days_with_deep_loss": Quantity("days with a deep loss in any hour"),
+    "days_with_long_loss": Quantity("days with a long loss, in any hours"),
     "percentile_95": Quantity("95th percentile"),
     "error_share": Quantity("error", SHARE),
     "total_cost": Quantity("present cost", "$"),

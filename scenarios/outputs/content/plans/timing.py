@@ -36,8 +36,9 @@ def _months_and_hours(plan: Plan, timing: Document) -> Iterator[str]:
         f"In {year}, the tightest year, {percent(in_months / total, 0)} of the shortfall hours "
         f"fall in {named}, and {percent(within / total, 0)} between {clock} by the load's own clock."
     )
-    if any(row.get("energy_limit_mwh") for row in (*plan.existing.values(), *plan.candidates.values())):
-        yield "Approximation: in placing the risk within the year, limits on energy are taken as ample."
+    rows = [*plan.existing.values(), *plan.candidates.values()]
+    if any(row.get("energy_limit_mwh") and row.get("energy_use") != "economic" for row in rows):
+        yield "Approximation: in placing the risk within the year, peak shaving may count as never short."
 
 
 def _fewest_with_most(values: list[float]) -> list[int]:
