@@ -35,4 +35,7 @@ class Losses(NamedTuple):
     chance: Floats  # [hour], of a loss
     levels: Floats  # [hour]: how many lose it, on average over the charge
     totals: Floats  # the expected value of each curve; that of energy only roughly
+    drained_hours: (
+        Floats  # [1]: those of the hours that are lost on days that lack energy, and not only power
+    )
     tops: Ints  # room for the working: the level that saves each hour of a day

@@ -41,6 +41,7 @@ _UNLIKELY = 2e-9  # with less capacity than is this likely, reservoirs are given
 # A range of levels is not split if its chance is below so much for each hour in the series, plus so much of
 # the days lost so far. A long series has more risky hours to average.
 _NEGLIGIBLE, _NEGLIGIBLE_SHARE = 2e-13, 5e-12
+_A_TRACE = 0.03
 _MINOR_STEPS = 1e-4  # once the lower steps could add less than this share, they count as the last one run
 
 
@@ -81,7 +82,7 @@ class ReservoirRisk:
     def _no_losses(self, *steps: int) -> Losses:
         hourly, curves = np.zeros((2, *steps, self.net_mw.shape[1])), curve_count(self.load)
         falls = np.zeros((len(self.floor), curves + 1, self.width + 1))
-        return Losses(falls, hourly[0], hourly[1], np.zeros(curves), np.zeros(24, np.int64))
+        return Losses(falls, hourly[0], hourly[1], np.zeros(curves), np.zeros(1), np.zeros(24, np.int64))
 
     def _with_top(self, copt: CapacityDistribution, length: int) -> Floats:
         """Capacity beyond the grid counts at its end, where it serves every load and charges every store."""
@@ -115,6 +116,7 @@ class ReservoirRisk:
             alike, steps = (steps, []) if is_minor else (steps[:1], steps[1:])
             total.falls[:] += chance * self.weights[alike].sum() * own.falls
             total.totals[:] += chance * self.weights[alike].sum() * own.totals
+            total.drained_hours[:] += chance * self.weights[alike].sum() * own.drained_hours
             total.chance[alike] += chance * own.chance
             total.levels[alike] += chance * own.levels
 
@@ -174,6 +176,12 @@ class ReservoirRisk:
     def hourly_chance(self) -> Floats:
         """That of a loss: [uncertainty step, hour]."""
         return self._losses.chance
+
+    @property
+    def rests_on_earlier_months(self) -> bool:
+        """Whether dams or contracts may be what runs out, in more than a trace of the losses."""
+        drained_hours, hours = self._losses.drained_hours[0], self._losses.totals[HOURS]
+        return self.likeliest.banks.has_sources and bool(drained_hours > _A_TRACE * hours or not hours)
 
     @cached_property
     def _with_no_credit(self) -> Floats:

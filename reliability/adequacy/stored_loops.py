@@ -185,6 +185,7 @@ def _add_range(
         losses.chance[24 * day + hour] += chance
         losses.levels[24 * day + hour] += weight * (top - start)
         losses.totals[HOURS] += chance
+        losses.drained_hours[0] += chance * (1 - low[_IS_LINEAR])
         losses.totals[ENERGY] += chance * low[hour]
     _add_days(losses, day_class, below, DAYS, start, day_top, weight)
     if low[_MOST] > bands.deep_mw + SNAP_MW:

@@ -59,7 +59,7 @@ def firm_shortfall(
     )
     need_mw = trial.need_mw(curve, ceiling)
     hours, eens = trial.lost(0.0)[[HOURS, ENERGY]].tolist()
-    if trial.left.reservoirs and trial.left.reservoirs.likeliest.banks.has_sources:
+    if trial.left.reservoirs and trial.left.reservoirs.rests_on_earlier_months:
         return _by_reruns(trial, curve, ceiling)
     if need_mw > trial.highest_mw and trial.left.reservoirs:  # they were run for too little capacity
         trial = Trial(fleets, counts, approximate, need_mw, usual_mw=need_mw)
