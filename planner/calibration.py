@@ -7,9 +7,10 @@ from typing import Any
 
 from planner.evaluation.evaluator import price
 from planner.evaluation.simulated import Check, planned, simulated, stores_matter, usual_samples
+from planner.model.choices import with_nodes
 from planner.model.horizon import Horizon
-from planner.problem import Criteria, PlanningError, Problem
-from planner.result import Iteration, NoPlanFoundError, Result, Stop, YearResult
+from planner.problem import Criteria, PlanningError, Problem, Year
+from planner.result import Iteration, NoPlanFoundError, Result, Stop, YearResult, by_node
 from planner.search.clock import StoppedError
 from reliability import simulation_obstacle
 from reliability.arrays import Ints
@@ -19,7 +20,7 @@ _LARGEST_MOVE = 10.0  # of a limit in one round, as a factor
 _JUST_INSIDE = 0.98  # of the planned risk of a fleet that failed the simulation
 _CLOSE_CALL = 3.0  # standard errors from the limit, within which more years are simulated
 _PRECISION, _MOST_SAMPLES = 0.04, 40_000  # a standard error of that share of the limit, or so many years
-Key = tuple[int, str, str]  # the number of a year, an area or "", and the key of a criterion
+Key = tuple[int, str, str]  # the number of a node, an area or "", and the key of a criterion
 Planning = Callable[[Problem], tuple[Result, Ints | None]]
 
 
@@ -27,7 +28,7 @@ Planning = Callable[[Problem], tuple[Result, Ints | None]]
 class _Passed:
     plan: Ints
     priced: Result
-    checks: list[Check]
+    checks: list[list[Check]]  # by node
     history: tuple[Iteration, ...]
 
 
@@ -41,7 +42,7 @@ def calibrated(horizon: Horizon, plan_for: Planning) -> tuple[Result, Ints | Non
     except StoppedError as stop:
         stopped = stop.reason
     if calibration.best:
-        return _as_calibrated(calibration.best, stopped), calibration.best.plan
+        return _as_calibrated(horizon, calibration.best, stopped), calibration.best.plan
     if calibration.impossible:
         return calibration.impossible, None
     raise NoPlanFoundError(
@@ -73,23 +74,24 @@ class _Calibration:
             self.impossible = result if plan is None and not number else None
             if plan is None or plan.tobytes() == last_plan:
                 return
-            last_plan = plan.tobytes()
+            last_plan, years = plan.tobytes(), by_node(result)
             for y, checks in enumerate(self._offer(plan, result)):
                 for criterion, check in zip(self.horizon.stages[y].risks, checks, strict=True):
-                    key, risk = (y, criterion.area, criterion.key), planned(result.years[y], criterion)
+                    key, risk = (y, criterion.area, criterion.key), planned(years[y], criterion)
                     if not _holds(check):
                         too_loose[key] = min(too_loose[key], _JUST_INSIDE * risk)
                     limits[key] = min(_scaled_limit(check, risk, limits[key]), too_loose[key])
 
     def _offer(self, plan: Ints, result: Result) -> list[list[Check]]:
         priced = price(self.horizon, plan, result.method, result.label)
-        by_year = self.horizon.each_year(lambda y, _: self._checks(y, plan[y], priced.years[y]))
+        years = by_node(priced)
+        by_year = self.horizon.each_year(lambda y, _: self._checks(y, plan[y], years[y]))
         checks = [check for own in by_year for check in own]
         risks = {each.name for stage in self.horizon.stages for each in stage.risks}
-        meets_the_rest = all(set(year.failed_criteria) <= risks for year in priced.years)
+        meets_the_rest = all(set(year.failed_criteria) <= risks for year in years)
         is_cheapest = not self.best or (priced.total_cost or 0) < (self.best.priced.total_cost or 0)
         if meets_the_rest and is_cheapest and all(map(_holds, checks)):
-            self.best = _Passed(plan, priced, checks, result.history)
+            self.best = _Passed(plan, priced, by_year, result.history)
         return by_year
 
     def _checks(self, y: int, counts: Ints, year: YearResult) -> list[Check]:
@@ -123,15 +125,11 @@ def _with_limits(problem: Problem, limits: dict[Key, float]) -> Problem:
         own: dict[str, Any] = {key: limit for (*place, key), limit in limits.items() if place == [y, area]}
         return replace(criteria, **own)
 
-    years = [
-        replace(
-            year,
-            criteria=moved(year.criteria, y, ""),
-            areas=tuple(replace(area, criteria=moved(area.criteria, y, area.name)) for area in year.areas),
-        )
-        for y, year in enumerate(problem.years)
-    ]
-    return replace(problem, years=tuple(years))
+    def at_node(y: int, year: Year) -> Year:
+        areas = tuple(replace(area, criteria=moved(area.criteria, y, area.name)) for area in year.areas)
+        return replace(year, criteria=moved(year.criteria, y, ""), areas=areas)
+
+    return with_nodes(problem, at_node)
 
 
 def _more_years_wanted(check: Check) -> float:
@@ -153,20 +151,31 @@ def _scaled_limit(check: Check, risk: float, last: float) -> float:
     return min((check.limit or 0.0) * risk / seen if seen else math.inf, _LARGEST_MOVE * last)
 
 
-def _as_calibrated(best: _Passed, stopped: Stop) -> Result:
+def _as_calibrated(horizon: Horizon, best: _Passed, stopped: Stop) -> Result:
     """The bounds and the rules' costs were for moved limits, so they say nothing of the real ones."""
     ending = (
         "Calibrated: each year meets its risk limits in simulation, by a standard error or more. The "
         "yearly risk figures are the planned ones and may be above the limits; the table of simulated risk "
         "has both. No bound is proven."
     )
+
+    def passed(years: tuple[YearResult, ...]) -> tuple[YearResult, ...]:
+        return tuple(replace(year, meets_criteria=True, failed_criteria=[]) for year in years)
+
+    rows = [
+        horizon.place(y) | each.row
+        for y, own in enumerate(best.checks)
+        for each in own
+        if each.simulated_years
+    ]
     return replace(
         best.priced,
         status="feasible",
-        years=tuple(replace(year, meets_criteria=True, failed_criteria=[]) for year in best.priced.years),
+        years=passed(best.priced.years),
+        futures=tuple(replace(each, years=passed(each.years)) for each in best.priced.futures),
         stopped=stopped,
         history=tuple(replace(step, lower_bound=None, gap=None) for step in best.history),
         calibrated=True,
-        tables={"simulated_risk": [check.row for check in best.checks if check.simulated_years]},
+        tables={"simulated_risk": rows},
         notes=(ending, *best.priced.notes),
     )

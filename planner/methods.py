@@ -11,10 +11,11 @@ from planner.evaluation.analyses import Analyses, analyse, plus_credit, with_cre
 from planner.evaluation.evaluator import price
 from planner.evaluation.simulated import with_simulation
 from planner.explaining.reasons import with_margins, with_replanning
-from planner.model.choices import Changes, retired_in
-from planner.model.horizon import Horizon
+from planner.explaining.worth import Worth
+from planner.model.choices import retired_in
+from planner.model.horizon import Horizon, some_of
 from planner.optimise import optimise
-from planner.problem import PlanningError, Problem, ReserveRule
+from planner.problem import Changes, PlanningError, Problem, ReserveRule
 from planner.result import Method, NoPlanFoundError, Result
 from planner.rules.following import follow, rule_result
 from planner.rules.rule import Rule
@@ -92,7 +93,13 @@ def compare(problem: Problem, settings: Settings | None = None, fixed: Changes |
 
 
 def _optimised(search: Search, method: str, rules: list[Result] | None, explain: bool = False) -> Result:
-    result = _completed(search, optimise(search, method, rules), search.plan)
+    if search.horizon.tree.is_chain:
+        result = optimise(search, method, rules)
+    else:
+        worth = Worth(search, with_foresight=explain)
+        result = optimise(search, method, rules, worth.run)
+        result = result if search.plan is None else worth.added_to(result)
+    result = _completed(search, result, search.plan)
     return with_replanning(search, result) if explain and search.plan is not None else result
 
 
@@ -176,6 +183,11 @@ def _require(horizon: Horizon, method: str, candidate: str | None) -> None:
         raise PlanningError(f"there is no candidate {candidate!r}; choose from {', '.join(names) or 'none'}")
     if candidate is not None and method in ("optimise", "exact"):
         raise PlanningError(f"{method} chooses among all candidates; a candidate goes with greedy or reserve")
+    if method == "exact" and not horizon.tree.is_chain:
+        raise PlanningError(
+            f"the exact method runs along one chain of years, so it cannot plan for futures "
+            f"({some_of(horizon.tree.names[1:])}). Use --method optimise, with --gap 0 for a proof"
+        )
     if method in ("optimise", "exact"):
         horizon.require_costs(method)
     elif candidate is None and len(names) > 1:

@@ -1,6 +1,7 @@
 """Running a search from start to end, and saying honestly how far it got."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,12 +13,12 @@ from planner.dynamic.program import takes_at_most
 from planner.evaluation.evaluator import price
 from planner.model.conditions.condition import UNLIMITED
 from planner.problem import PlanningError
-from planner.result import OPTIMAL_GAP, Failure, NoPlanFoundError, Result, Saving, Stop
+from planner.result import OPTIMAL_GAP, Failure, NoPlanFoundError, Result, Saving, Stop, by_node
 from planner.rules.rivals import try_rules
 from planner.search import tuning
 from planner.search.audit import FalseBoundError
 from planner.search.clock import StoppedError
-from planner.search.diagnosis import ImpossibleError, check_build_limits, conflict
+from planner.search.diagnosis import ImpossibleError, check_build_limits, conflict, impossible, other_criteria
 from planner.search.last_steps import drop_spare_units, price_neighbours
 from planner.search.space import allowed_space, build_space, with_assumed_caps
 from planner.search.state import Search, gap_between
@@ -32,11 +33,21 @@ _ENDINGS = {
 }
 
 
-def optimise(search: Search, method: str, rules: list[Result] | None) -> Result:
-    """The best plan by `method`. If `rules` is a list, every rule's result is added to it."""
+def optimise(
+    search: Search, method: str, rules: list[Result] | None, then: Callable[[], None] = lambda: None
+) -> Result:
+    """The best plan by `method`. If `rules` is a list, every rule's result is added to it.
+
+    A search that has run to its end with a plan may `then` be offered others.
+    """
     failure, is_finished = None, False
     with suppress(StoppedError):
-        failure, is_finished = _audited_search(search, method == "exact", rules), True
+        failure, is_finished = audited_search(search, method == "exact", rules), True
+        if search.plan is not None:
+            try:
+                then()
+            except FalseBoundError:
+                search.withdraw_bound()
     if search.rule_costs is None and (rules is not None or not failure):
         search.left_out.append("some of the rules of thumb" if rules else "the rules of thumb")
     if failure:
@@ -53,7 +64,7 @@ def optimise(search: Search, method: str, rules: list[Result] | None) -> Result:
         return _best_result(search, search.plan, method, stopped, is_finished)
 
 
-def _audited_search(search: Search, exact: bool, rules: list[Result] | None) -> Failure | None:
+def audited_search(search: Search, exact: bool, rules: list[Result] | None) -> Failure | None:
     """Search until nothing that was proven has turned out false. Each new start has fewer cuts to trust."""
     audit = search.audit
     while audit.unexplained <= 1:  # after the first, no cut was used
@@ -97,6 +108,9 @@ def _search(search: Search, exact: bool, rules: list[Result] | None) -> None:
     is_direct = exact and (
         has_few_fleets(search) or (horizon.thermal_only and takes_at_most(horizon, search.space, math.inf))
     )
+    if max(search.space.fleets) == 1 and not horizon.tree.is_chain:
+        _check_only_plan(search)
+        return
     if is_direct or max(search.space.fleets) == 1:
         search_whole(search, search.space)
         return
@@ -107,12 +121,24 @@ def _search(search: Search, exact: bool, rules: list[Result] | None) -> None:
     close_gap(search)
 
 
+def _check_only_plan(search: Search) -> None:
+    horizon, plan = search.horizon, search.space.low
+    for y, stage in enumerate(horizon.stages):
+        for criterion in stage.broken(plan[y]):
+            others = other_criteria(horizon, y, criterion, plan[y])
+            raise impossible(
+                horizon, y, criterion, plan[y], stage.value(criterion, plan[y]), "reachable", others
+            )
+    search.prove(search.offer(plan))
+    search.log("enumerate")
+
+
 def _require_an_optimum(search: Search) -> None:
     horizon, space = search.horizon, search.space
     earns = horizon.cost_to_add < 0
     for y, i in np.argwhere(earns & space.open_ended & (space.most_added >= UNLIMITED)).tolist():
         raise PlanningError(
-            f"{horizon.names[i]} costs less than nothing if built in {horizon.stages[y].year}, so each one "
+            f"{horizon.names[i]} costs less than nothing if built in {horizon.tree.when(y)}, so each one "
             "more would make a plan cheaper; set its max_units, or correct its costs"
         )
 
@@ -124,8 +150,8 @@ def _check_conditions(search: Search) -> None:
         from planner.benders.conflict import conflicting
 
         if conditions := conflicting(horizon, search.clock):
-            year = next((year for year, each in broken if each in conditions), int(horizon.tree.year.max()))
-            raise conflict(year, conditions)
+            last = int(horizon.tree.paths[0, -1])
+            raise conflict(next((y for y, each in broken if each in conditions), last), conditions)
 
 
 def _impossible(search: Search, method: str, failure: Failure) -> Result:
@@ -144,10 +170,11 @@ def _no_plan(search: Search, stopped: Stop) -> NoPlanFoundError:
     message = f"{why or 'the search gave up'} before any plan had passed the exact check"
     if search.last_offer is not None and not why:
         with search.clock.overtime():
-            years = price(search.horizon, search.last_offer, "", "").years
-        for year in years:
+            years = by_node(price(search.horizon, search.last_offer, "", ""))
+        for y, year in enumerate(years):
             if year.failed_criteria:
-                message += f" (the last one tried fails {', '.join(year.failed_criteria)} in {year.year})"
+                when = search.horizon.tree.when(y)
+                message += f" (the last one tried fails {', '.join(year.failed_criteria)} in {when})"
                 break
     return NoPlanFoundError(f"{message}; that does not prove that there is none", stopped)
 

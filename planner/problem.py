@@ -1,14 +1,18 @@
 """The planning problem, as immutable records."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeVar, cast
 
 from reliability import MOST_AREAS, Load, Unit
 
 ReserveKind = Literal["peak", "largest_plus_peak", "largest_plus_installed"]
 RISK_KEYS = ("lole_days", "lole_hours", "eens_share")  # the criteria that limit risk
+CENTRAL = "central"  # the future that the problem's own years describe
+MOST_FUTURES, MOST_NODES = 30, 300
+# {year: {name: units added, or retired if below 0}}. A key (year, future) is for that future alone.
+Changes = Mapping[int, Mapping[str, int]] | Mapping[int | tuple[int, str], Mapping[str, int]]
 
 
 class PlanningError(ValueError):
@@ -101,6 +105,7 @@ class Candidate:
     `annuity_per_kw_year` stands in for the annuity of the capital cost, which is otherwise at the
     `cost_of_capital` or the discount rate. At least `min_units` are in service in the end. Of the types in
     an `exclusive_group`, one at most is built. None is in service without a unit of the type it `requires`.
+    A unit is ordered `lead_years` before it enters service.
     """
 
     unit: Unit
@@ -116,12 +121,16 @@ class Candidate:
     requires: str = ""
     cost_of_capital: float | None = None
     annuity_per_kw_year: float | None = None
+    lead_years: int = 0
 
     @property
     def is_contract(self) -> bool:
         """Whether it is only a yearly fee for a limited energy, as demand response or an import may be."""
         has_capital = self.capital_cost_per_kw is not None or self.lifetime_years is not None
         return self.unit.rationed and self.fixed_cost_per_kw_year > 0 and not has_capital
+
+
+Row = TypeVar("Row", bound=Plant | Candidate)
 
 
 @dataclass(frozen=True)
@@ -139,7 +148,8 @@ class Year:
 
     The mappings go by unit name: `variable_cost_per_mwh` replaces a unit's own cost for the year,
     and `capital_cost_factor` scales the capital cost of what is built in it. With `areas`, `load` is the
-    sum of theirs, and its uncertainty holds for all of them at once.
+    sum of theirs, and its uncertainty holds for all of them at once. Its `rows`, and any
+    `value_of_lost_load`, replace the problem's for the year: that is how a future changes them.
     """
 
     year: int
@@ -149,6 +159,29 @@ class Year:
     variable_cost_per_mwh: Mapping[str, float] = field(default_factory=dict)
     capital_cost_factor: Mapping[str, float] = field(default_factory=dict)
     areas: tuple[Area, ...] = ()
+    rows: Mapping[str, Plant | Candidate] = field(default_factory=dict)
+    value_of_lost_load: float | None = None
+
+    def version_of(self, row: Row) -> Row:
+        """One of the problem's rows, as it stands in this year."""
+        return cast(Row, self.rows.get(row.unit.name, row))
+
+
+@dataclass(frozen=True)
+class Future:
+    """It is its `parent` until its own `years`, which run to the end, and is known as the first begins.
+
+    The `probability` is that of the whole story. The problem's own years have what is left.
+    """
+
+    name: str
+    probability: float
+    years: tuple[Year, ...]
+    parent: str = CENTRAL
+
+    @property
+    def from_year(self) -> int:
+        return self.years[0].year
 
 
 @dataclass(frozen=True)
@@ -168,7 +201,8 @@ class ReserveRule:
 class Problem:
     """Consecutive `years`, the fleet, and what may be added to it.
 
-    `fixed` holds some choices: {year: {name: units added, or retired if below 0}}.
+    `fixed` holds some choices: {year: {name: units added, or retired if below 0}}. No order is placed before
+    `order_from`, by default the first year. The `futures` branch from the `years`.
     """
 
     years: tuple[Year, ...]
@@ -182,7 +216,9 @@ class Problem:
         ReserveRule("largest_plus_installed", 0.1),
     )
     step_mw: float | None = None
-    fixed: Mapping[int, Mapping[str, int]] = field(default_factory=dict)
+    fixed: Changes = field(default_factory=dict)
+    futures: tuple[Future, ...] = ()
+    order_from: int | None = None
 
     def __post_init__(self) -> None:
         numbers = [year.year for year in self.years]
@@ -195,19 +231,50 @@ class Problem:
         for each in self.candidates:
             if each.requires and each.requires not in set(self.candidate_names) - {each.unit.name}:
                 raise PlanningError(f"{each.unit.name} requires {each.requires!r}; name another candidate")
+            if each.lead_years < 0 or each.lead_years != int(each.lead_years):
+                raise PlanningError(f"the lead time of {each.unit.name} must be whole years, 0 or more")
         self._check_areas()
+        if self.futures or any(year.rows for year in self.years):
+            from planner.model.futures import check_futures  # which needs these records
+
+            check_futures(self)
 
     def _check_areas(self) -> None:
         names = self.area_names
         if len(set(names)) < len(names) or len(names) > MOST_AREAS or not all(names):
             raise PlanningError(f"give at most {MOST_AREAS} areas, each with a name of its own")
-        if any([area.name for area in year.areas] != names for year in self.years):
+        if any([area.name for area in year.areas] != names for year in self.every_year):
             raise PlanningError("give the same areas in every year, in the same order")
         for unit in self.units:
             if (len(names) > 1 or unit.is_tie) and not {unit.area, unit.to_area or unit.area} <= set(names):
                 raise PlanningError(
                     f"{unit.name} names no known area; choose from {', '.join(names) or 'none'}"
                 )
+
+    @property
+    def every_year(self) -> list[Year]:
+        """Those of every future."""
+        return [*self.years, *(year for future in self.futures for year in future.years)]
+
+    @property
+    def every_unit(self) -> list[Unit]:
+        """The `units`, and whatever a future makes of them."""
+        changed = {id(row): row.unit for year in self.every_year for row in year.rows.values()}
+        return [*self.units, *changed.values()]
+
+    def with_rows(self, change: Callable[[Any], Any]) -> "Problem":
+        """The same change to every plant and candidate, in every future."""
+
+        def changed(year: Year) -> Year:
+            return replace(year, rows={name: change(row) for name, row in year.rows.items()})
+
+        return replace(
+            self,
+            years=tuple(map(changed, self.years)),
+            futures=tuple(replace(each, years=tuple(map(changed, each.years))) for each in self.futures),
+            plants=tuple(map(change, self.plants)),
+            candidates=tuple(map(change, self.candidates)),
+        )
 
     @property
     def area_names(self) -> list[str]:

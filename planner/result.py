@@ -126,6 +126,7 @@ class SideCondition:
     label: str
     words: str
     first_broken_in: int | None = None
+    future: str | None = None
 
 
 @dataclass(frozen=True)
@@ -146,6 +147,7 @@ class Failure:
     message: str
     conditions: tuple[SideCondition, ...] = ()
     best_value_is: BestValue | None = None
+    future: str | None = None
 
 
 @dataclass(frozen=True)
@@ -159,10 +161,28 @@ class Saving:
 
 
 @dataclass(frozen=True)
+class FutureResult:
+    """One future from the first year to the last, with the cost of the plan if it comes true.
+
+    Before `from_year`, its years are those of its `parent`.
+    """
+
+    name: str
+    probability: float
+    total_cost: float | None
+    years: tuple[YearResult, ...]
+    from_year: int
+    parent: str | None
+
+
+@dataclass(frozen=True)
 class Result:
     """`tables` holds the further analyses that were asked for, each as a list of rows.
 
     With hourly load, `timing` says when the risk falls in the year that is nearest its limit.
+
+    With `futures`, the `total_cost` is the expected one, `years` and `timing` are those of the first, which
+    is the central one, and a row of a table names the future that its year belongs to.
     """
 
     method: str
@@ -188,10 +208,17 @@ class Result:
     timing: Timing | None = None
     conditions_broken: tuple[SideCondition, ...] = ()
     rule: str | None = None
+    futures: tuple[FutureResult, ...] = ()
 
     @property
     def meets_criteria(self) -> bool:
-        return bool(self.years) and all(year.meets_criteria for year in self.years)
+        return bool(self.years) and all(year.meets_criteria for year in by_node(self))
+
+
+def by_node(result: Result) -> list[YearResult]:
+    """The years of all futures, each once, in the order of the tree's nodes."""
+    own = [year for future in result.futures for year in future.years if year.year >= future.from_year]
+    return sorted(own or result.years, key=lambda year: year.year)
 
 
 class NoPlanFoundError(RuntimeError):

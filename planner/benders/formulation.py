@@ -9,25 +9,30 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from planner.model.conditions.condition import Condition
 from planner.model.horizon import Horizon
 from planner.search.space import Space
+from reliability.arrays import Floats
 
 
 class Formulation:
     """minimise  the sum over years y of  unit_cost[y] . n[y] + running[y],  in units of `money`.
 
     n[y, i] is the number of units of type i in service. running[y] is the year's discounted running cost,
-    and unserved[y] its EENS at the value of lost load, discounted: only cuts hold these two up.
+    and unserved[y] its EENS at the value of lost load, discounted: only cuts hold these two up. With
+    futures, y is a node, and its costs count by its `weight`.
     """
 
-    def __init__(self, horizon: Horizon, space: Space, money: float) -> None:
+    def __init__(self, horizon: Horizon, space: Space, money: float, weight: Floats) -> None:
         years, types = map(range, horizon.shape)
         self.tree, self.high = horizon.tree, space.high
         self.model = m = pyo.ConcreteModel()
         self.n = m.n = pyo.Var(
             years, types, bounds=lambda _, y, i: (int(space.low[y, i]), int(space.high[y, i]))
         )
-        m.running = pyo.Var(years, bounds=lambda _, y: (horizon.least_running_cost(y) / money, None))
+        chance = self.tree.weight
+        m.running = pyo.Var(
+            years, bounds=lambda _, y: (horizon.least_running_cost(y) / chance[y] / money, None)
+        )
         m.unserved = pyo.Var(years, domain=pyo.NonNegativeReals)
-        costs = [*(horizon.unit_cost / money).flat, *[1] * len(years)]
+        costs = [*(horizon.unit_cost * (weight / chance)[:, None] / money).flat, *weight]
         m.cost = pyo.Objective(expr=_linear(costs, [*m.n.values(), *m.running.values()]))
 
         # With the bounds on n, this holds build windows, least numbers, fixed choices and retirements.

@@ -33,6 +33,8 @@ class CutLoop:
         self.try_rules(self.lower.bound_with_only)
         if needs_plans:
             self.tighten()
+        if not self.search.horizon.tree.is_chain:
+            self.lower.close_gap()
 
     def first_plan(self) -> None:
         """A checked plan, early, in case the run is stopped."""
@@ -43,7 +45,7 @@ class CutLoop:
 
     def improve(self) -> None:
         search, relaxed = self.search, self.relaxation
-        if not search.horizon.thermal_only or search.space.hard_links:
+        if not search.horizon.thermal_only or search.space.hard_links or not search.horizon.tree.is_chain:
             self.upper.improve()
             return
         proposal, best = self.upper.propose(relaxed.point, 1, tuning.ROUNDING_GAP, 1).plan, search.plan

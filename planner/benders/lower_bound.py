@@ -18,7 +18,7 @@ from planner.search.best_value import nearest_fleet
 from planner.search.clock import StoppedError
 from planner.search.cut_pool import MasterCut, Priced
 from planner.search.diagnosis import ImpossibleError, impossible, is_reachable, other_criteria, unexplained
-from planner.search.space import with_assumed_caps
+from planner.search.space import vast, with_assumed_caps
 from planner.search.state import Search
 from reliability.arrays import Flags, Floats, Ints
 
@@ -124,7 +124,9 @@ class LowerBound:
             if search.gap_met:
                 return
             search.begin("branch")
-            plan = self._whole_bound(max(1, tuning.NODE_BUDGET // self.horizon.unit_cost.size**2))
+            plan = self._whole_bound(
+                max(1, tuning.NODE_BUDGET // self.horizon.unit_cost.size**2), search.settings.gap
+            )
             search.log("branch")
             if plan is None or search.gap_met:
                 return
@@ -135,7 +137,38 @@ class LowerBound:
             elif not self._settle(plan):
                 return
 
-    def _whole_bound(self, nodes: int) -> Ints | None:
+    def close_gap(self) -> None:
+        """No dynamic program runs on a tree. In a small one, go on settling plans until none is cheaper."""
+        search, horizon = self.search, self.horizon
+        is_own = horizon.choices.leaders == np.arange(horizon.shape[0])[:, None]
+        if (
+            search.gap <= OPTIMAL_GAP
+            or (is_own & (search.space.high > search.space.low)).sum() > tuning.SMALL_TREE
+        ):
+            return
+        if open_types := np.flatnonzero(vast(horizon, search.space).any(axis=0)).tolist():
+            if search.gap_met:
+                return
+            search.narrow(with_assumed_caps(horizon, search.space, search.plan))
+            search.assumed_caps = {i: int(search.space.high[:, i].max()) for i in open_types}
+            self.master.restrict(search.space)
+        self.is_small = True
+        for number in range(tuning.TREE_ROUNDS):
+            search.begin("branch")
+            plan = self._whole_bound(tuning.TREE_NODES, 0.0)
+            search.log("branch")
+            if (
+                plan is None
+                or search.gap <= OPTIMAL_GAP
+                or (search.gap_met and number >= tuning.SPARE_ROUNDS)
+            ):
+                return
+            self.cut_cost(plan)
+            self.cut_risk(plan, tuning.PROOF_WORK[0])
+            if not self._settle(plan):
+                return
+
+    def _whole_bound(self, nodes: int, gap: float) -> Ints | None:
         search = self.search
         if (point := self.relax().point) is None:
             return None
@@ -155,7 +188,7 @@ class LowerBound:
         master.pin(self.pool.priced.values())
         if search.plan is not None and not self.is_small:
             master.solver.without_heuristics()
-        aim = max(search.settings.gap, OPTIMAL_GAP / 2)
+        aim = max(gap, OPTIMAL_GAP / 2)
         enough = search.cost - 0.999 * aim * abs(search.cost) if search.plan is not None else math.inf
         solution = self._take(master.solve(aim / 10, nodes, search.plan, enough))
         return solution.plan
@@ -167,13 +200,16 @@ class LowerBound:
             stage = subproblem.stage
             if broken := stage.broken(counts, stage.adequacy) or stage.broken(counts, stage.caps):
                 exclusion, cuts = subproblem.ruling_out(broken[0], counts)
-                self.pool.exclusions.append(exclusion)
+                self.pool.exclusions += [replace(exclusion, y=twin) for twin in self.horizon.twins(y)]
                 self.pool.add(cuts)
             elif (key := (y, counts.tobytes())) not in self.pool.priced:
                 running_cost = stage.running_cost(counts)
                 (cut,) = self.pool.add([subproblem.cost(counts, stage.shadow_prices(counts))[0]])
                 floor = self.horizon.least_running_cost(y) / self.horizon.discount[y]
-                cut = cut if cut.valid else MasterCut(y, np.zeros(len(counts)), floor, True, "cost")
+                if not cut.valid or (
+                    cut.needs and not self.horizon.tree.is_chain
+                ):  # that could not be pinned
+                    cut = MasterCut(y, np.zeros(len(counts)), floor, True, "cost")
                 self.pool.priced[key] = Priced(y, counts, running_cost, cut)
         self.search.offer(plan)
         return len(self.pool.exclusions) + len(self.pool.priced) > known

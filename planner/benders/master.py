@@ -44,7 +44,10 @@ class Master:
     ) -> None:
         self.horizon, self.space, self.proves = horizon, space, proves
         self.money = typical_cost / _MONEY_UNITS
-        self.formulation = Formulation(horizon, space, self.money)
+        # Where a future counts for next to nothing, any plan would do. A proposal should still be sensible.
+        self._weight = np.maximum(horizon.tree.weight, 0 if proves else tuning.LEAST_WEIGHT)
+        self._discount = self._weight * horizon.money.present
+        self.formulation = Formulation(horizon, space, self.money, self._weight)
         m = self.formulation.model
         self.solver = Solver(m, clock)
         self.units = np.array([self.solver.column(v) for v in m.n.values()], dtype=np.int64).reshape(
@@ -54,6 +57,9 @@ class Master:
             [self.solver.column(v) for v in each.values()] for each in (m.running, m.unserved)
         )
         self._choices = [self.solver.column(v) for v in m.choices.values()]
+        self._true_costs, share = self.solver.costs.copy(), horizon.tree.weight / self._weight
+        self._true_costs[self.units] *= share[:, None]
+        self._true_costs[self._running] *= share
         self._flags: dict[tuple[int, int, int], int] = {}
         # Each cut's number in the solver, and what it was divided by.
         self.cuts: dict[MasterCut, tuple[int, float]] = {}
@@ -90,7 +96,7 @@ class Master:
     def _add(self, cut: MasterCut) -> None:
         y, horizon = cut.y, self.horizon
         # What one unit of `running` and of `unserved` stands for.
-        cost = self.money / float(horizon.discount[y])
+        cost = self.money / float(horizon.money.present[y])
         mwh = cost / max(abs(horizon.stages[y].value_of_lost_load), 1.0)
         others = {}
         if cut.bounds:
@@ -119,7 +125,7 @@ class Master:
                     return
                 most = at_least - np.minimum(weights * self.space.low[y], weights * self.space.high[y]).sum()
                 most += cut.per_unserved_mwh / size * self._most_unserved_mwh(y) - own / size * min(
-                    0.0, horizon.least_running_cost(y) / self.money
+                    0.0, horizon.least_running_cost(y) / horizon.tree.weight[y] / self.money
                 )
                 terms[self._flag(y, i, 1)], at_least = -max(most, 0.0), at_least - max(most, 0.0)
         self.cuts[cut] = self.solver.add_row(terms, terms.values(), at_least), size
@@ -145,7 +151,7 @@ class Master:
     def pin(self, fleets: Iterable[Priced]) -> None:
         """At a priced fleet alone, lift its row to the true cost: by that difference x (1 - the ways out)."""
         for each in fleets:
-            y, cut, cost = each.y, each.cut, self.money / float(self.horizon.discount[each.y])
+            y, cut, cost = each.y, each.cut, self.money / float(self.horizon.money.present[each.y])
             lift = (each.running_cost - cut.short(each.counts)) / cost
             if lift > _NEGLIGIBLE and not cut.needs and (ways := self._ways_out(y, each.counts, [])):
                 terms = {self._running[y]: 1.0} | {flag: lift * sign for flag, sign in ways[0].items()}
@@ -211,7 +217,7 @@ class Master:
         if answer.values is None:
             return Solution(None, math.inf, bound, answer.infeasible)
         cost = (
-            float(self.solver.costs @ answer.values[: len(self.solver.costs)]) * self.money
+            float(self._true_costs @ answer.values[: len(self.solver.costs)]) * self.money
             + self.horizon.base_cost
         )
         return Solution(answer.values[self.units].clip(self.space.low, self.space.high), cost, bound, False)
@@ -220,7 +226,7 @@ class Master:
         """After `relax`: the rows that bind, and what one more of each one's right side costs in its year."""
         duals = self.solver.row_duals
         return {
-            cut: duals[number] / size * self.money / float(self.horizon.discount[cut.y])
+            cut: duals[number] / size * self.money / float(self._discount[cut.y])
             for cut, (number, size) in self.cuts.items()
             if number < len(duals) and duals[number] > 1e-9
         }
@@ -231,7 +237,7 @@ class Master:
             limit: -self.solver.row_duals[self.solver.row_of[row.name]]
             / limit.per_unit.max()
             * self.money
-            / self.horizon.discount[limit.y]
+            / self._discount[limit.y]
             for limit in of_kind(self.space.links, YearlyLimit)
             for row in self.formulation.rows_of[limit]
         }

@@ -28,6 +28,7 @@ def estimate(horizon: Horizon, space: Space) -> Size:
     fleets = space.fleets
     if (
         max(fleets) > 1e12
+        or not horizon.tree.is_chain
         or (space.open_ended if horizon.thermal_only else vast(horizon, space)).any()
         or not all(c.kept_by_dynamic_program for c in space.links)
     ):

@@ -7,8 +7,9 @@ from functools import partial
 from planner.evaluation.simulated import in_area, tightness
 from planner.model.horizon import Horizon
 from planner.model.stage import Stage
+from planner.model.tree import in_future
 from planner.problem import RISK_KEYS, PlanningError, Problem
-from planner.result import AreaResult, Cell, Result, YearResult
+from planner.result import AreaResult, Cell, Result, YearResult, by_node
 from reliability import (
     Estimate,
     Simulation,
@@ -64,14 +65,15 @@ def analyse(horizon: Horizon, plan: Ints, result: Result, wanted: Analyses) -> R
     if horizon.stages[0].load.areas and (refused := [name for name in names if name != "monte_carlo"]):
         raise PlanningError(f"the table {refused[0]} is for one node; leave it out, or plan the areas as one")
 
+    years = by_node(result)
+
     def rows_of(y: int, stage: Stage, name: str) -> list[dict[str, Cell]]:
         if wanted.years and stage.year not in wanted.years:
             return []
         stage.check_stop()
         try:
             return [
-                {"year": stage.year} | row
-                for row in makers[name](stage, stage.fleet(plan[y]), result.years[y], wanted)
+                horizon.place(y) | row for row in makers[name](stage, stage.fleet(plan[y]), years[y], wanted)
             ]
         except ValueError as error:
             raise PlanningError(str(error)) from None
@@ -84,7 +86,8 @@ def analyse(horizon: Horizon, plan: Ints, result: Result, wanted: Analyses) -> R
     if wanted.analytic:
         notes.append("Approximation: the analytic figures are Gaussian; the exact ones decide the criteria.")
     notes += [
-        f"Monte Carlo: {row['criterion']} FAILS in {row['year']}{in_area(row.get('area'))}, "
+        f"Monte Carlo: {row['criterion']} FAILS in {row['year']}{in_future(row.get('future'))}"
+        f"{in_area(row.get('area'))}, "
         f"with {row['index']} at {row['simulated']:.4g} "
         f"± {row['standard_error']:.2g} against a limit of {row['limit']:.4g}."
         for row in tables.get("monte_carlo", [])
@@ -210,13 +213,14 @@ def plus_credit(problem: Problem, analyses: Analyses) -> Analyses:
 
 
 def with_timing(horizon: Horizon, units: Ints, result: Result) -> Result:
-    y = max(reversed(range(len(units))), key=lambda y: tightness(result.years[y]))
+    years = by_node(result)
+    y = max(reversed(horizon.tree.paths[0].tolist()), key=lambda y: tightness(years[y]))
     stage = horizon.stages[y]
     if stage.load.series_mw is None:
         return result
     stage.check_stop()
     chance = stage.fleets.hourly_chance(units[y]) if isinstance(stage.fleets, AreaExpansion) else None
-    lole_hours = result.years[y].lole_hours or 0.0
+    lole_hours = years[y].lole_hours or 0.0
     timing = risk_timing(stage.fleet(units[y]), stage.load.as_one_node(), stage.step_mw, lole_hours, chance)
     return replace(result, timing_year=stage.year, timing=timing)
 

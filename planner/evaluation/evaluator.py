@@ -3,13 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from planner.evaluation.approximations import approximations
 from planner.evaluation.areas import area_results, limits_in, tie_results
 from planner.model.conditions.condition import YearlyLimit, of_kind
 from planner.model.horizon import Horizon, some_of
-from planner.result import Result, YearResult
+from planner.model.tree import in_future
+from planner.result import FutureResult, Result, YearResult
 from reliability import Evaluation
-from reliability.arrays import Ints
+from reliability.arrays import Floats, Ints
 
 
 def price(horizon: Horizon, plan: Ints, method: str, label: str) -> Result:
@@ -17,11 +20,12 @@ def price(horizon: Horizon, plan: Ints, method: str, label: str) -> Result:
     missing = horizon.missing_costs(horizon.tree.in_the_end(plan))
     outcomes = horizon.each_year(lambda y, stage: stage.evaluation(plan[y]))
     years = [_physical(horizon, y, plan, outcome) for y, outcome in enumerate(outcomes)]
-    total = None
+    total, costs = None, None
     if not missing:
-        years, total = _with_costs(horizon, plan, years, outcomes)
-    conditions = tuple(each.record(year) for year, each in horizon.broken_conditions(plan))
-    broken = [f"{each.label}, first in {each.first_broken_in}" for each in conditions]
+        years, costs = _with_costs(horizon, plan, years, outcomes)
+        total = sum((horizon.discount * costs).tolist())
+    conditions = tuple(each.record(y) for y, each in horizon.broken_conditions(plan))
+    broken = [f"{each.label}, first in {each.first_broken_in}{in_future(each.future)}" for each in conditions]
     notes = [f"No costs: they need {'; '.join(missing)}."] if missing else []
     notes += approximations(horizon) + _foresight(years, outcomes) + _which_retire(horizon, plan)
     if any(year.standard_errors for year in years):
@@ -35,7 +39,8 @@ def price(horizon: Horizon, plan: Ints, method: str, label: str) -> Result:
         label,
         "assessed",
         total,
-        years=tuple(years),
+        years=tuple(years[y] for y in horizon.tree.paths[0]),
+        futures=() if horizon.tree.is_chain else _futures(horizon, years, costs),
         within_build_limits=not broken,
         grid_step_mw=horizon.step_mw,
         notes=tuple(notes),
@@ -44,20 +49,34 @@ def price(horizon: Horizon, plan: Ints, method: str, label: str) -> Result:
     )
 
 
+def _futures(horizon: Horizon, years: list[YearResult], costs: Floats | None) -> tuple[FutureResult, ...]:
+    return tuple(
+        FutureResult(
+            each.name,
+            each.probability,
+            None if costs is None else float(horizon.money.present[path] @ costs[path]),
+            tuple(years[y] for y in path),
+            each.from_year,
+            each.parent or None,
+        )
+        for each, path in zip(horizon.tree.futures, horizon.tree.paths, strict=True)
+    )
+
+
 def _with_costs(
     horizon: Horizon, plan: Ints, years: list[YearResult], outcomes: list[Evaluation]
-) -> tuple[list[YearResult], float]:
-    """The years with their costs, and the discounted total."""
+) -> tuple[list[YearResult], Floats]:
+    """The years with their costs, and the total of each."""
     by_year, spent = horizon.money.by_year(plan), horizon.money.capital_spent(plan)
-    priced, total = [], 0.0
+    priced, totals = [], []
     for y, (stage, outcome) in enumerate(zip(horizon.stages, outcomes, strict=True)):
         lines: dict[str, Any] = {name: float(costs[y]) for name, costs in by_year.items()}
         lines["production_cost"] = outcome.production_cost or 0.0
         lines["outage_cost"] = stage.value_of_lost_load * (outcome.priced_unserved_mwh or 0.0)
-        total += float(horizon.discount[y]) * sum(lines.values())
-        carbon_cost = horizon.problem.years[y].carbon_price_per_t * (outcome.emissions_t or 0.0)
+        totals.append(sum(lines.values()))
+        carbon_cost = horizon.years[y].carbon_price_per_t * (outcome.emissions_t or 0.0)
         priced.append(replace(years[y], **lines, carbon_cost=carbon_cost, capital_spent=float(spent[y])))
-    return priced, total
+    return priced, np.array(totals)
 
 
 def _foresight(years: list[YearResult], outcomes: list[Evaluation]) -> list[str]:
@@ -119,7 +138,7 @@ def _physical(horizon: Horizon, y: int, plan: Ints, outcome: Evaluation) -> Year
         meets_criteria=not broken,
         failed_criteria=broken,
         limits=limits_in("", stated) | {each.key: each.target for each in yearly},
-        areas=area_results(horizon.problem.years[y], fleet, outcome, stated),
+        areas=area_results(horizon.years[y], fleet, outcome, stated),
         ties=tie_results(fleet, outcome),
         standard_errors=outcome.standard_errors,
         capacity_mw=capacity,

@@ -10,7 +10,8 @@ from typing import Any
 from planner.model.criteria import Measured
 from planner.model.horizon import Horizon
 from planner.model.stage import Stage
-from planner.result import Cell, Result, YearResult
+from planner.model.tree import in_future
+from planner.result import Cell, Result, YearResult, by_node
 from reliability import LOLE_DAYS, Estimate, Limit, simulate, simulation_obstacle
 from reliability.arrays import Ints
 
@@ -100,24 +101,23 @@ def tightness(year: YearResult) -> float:
 def with_simulation(horizon: Horizon, plan: Ints, result: Result) -> Result:
     """The result, with the simulated risk of the tightest years among those in which stores matter."""
     years = [y for y, stage in enumerate(horizon.stages) if stores_matter(stage, plan[y])]
-    chosen = sorted(years, key=lambda y: tightness(result.years[y]))[-_YEARS_CHECKED:]
+    results = by_node(result)
+    chosen = sorted(years, key=lambda y: tightness(results[y]))[-_YEARS_CHECKED:]
     found = horizon.each_year(
-        lambda y, stage: (
-            simulated(stage, plan[y], result.years[y], usual_samples(stage)) if y in chosen else []
-        )
+        lambda y, stage: simulated(stage, plan[y], results[y], usual_samples(stage)) if y in chosen else []
     )
-    checks = [check for own in found for check in own]
+    checks = [(y, check) for y, own in enumerate(found) for check in own]
     if not checks:
         return result
-    notes = [_difference(check) for check in checks if check.differs]
-    tables = result.tables | {"simulated_risk": [check.row for check in checks]}
+    notes = [_difference(check, horizon.tree.future_of(y)) for y, check in checks if check.differs]
+    tables = result.tables | {"simulated_risk": [horizon.place(y) | check.row for y, check in checks]}
     return replace(result, tables=tables, notes=(*result.notes, *notes))
 
 
-def _difference(check: Check) -> str:
+def _difference(check: Check, future: str | None) -> str:
     side = "above" if check.simulated > check.planned else "below"
     return (
-        f"The simulation differs from the plan's figure in {check.year}{in_area(check.area)}: {check.index} "
-        f"is {check.simulated:.3g} ± {check.standard_error:.2g}, well {side} the planned "
-        f"{check.planned:.3g}. plan --calibrate plans to the simulation instead."
+        f"The simulation differs from the plan's figure in {check.year}{in_future(future)}"
+        f"{in_area(check.area)}: {check.index} is {check.simulated:.3g} ± {check.standard_error:.2g}, "
+        f"well {side} the planned {check.planned:.3g}. plan --calibrate plans to the simulation instead."
     )

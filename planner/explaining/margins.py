@@ -5,14 +5,17 @@ These are estimates: they are the shadow prices of the plan with fractional unit
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from planner.evaluation.simulated import planned
 from planner.model.conditions.condition import Range, YearlyLimit, of_kind, prerequisites
+from planner.model.conditions.lead_time import SameOrders
 from planner.model.criteria import Measured
 from planner.model.horizon import Horizon
-from planner.result import Cell, Result, YearResult
+from planner.model.tree import pooled
+from planner.result import Cell, Result, YearResult, by_node
 from planner.search.diagnosis import holding_back, records_of
 from planner.search.duals import Duals
 from planner.search.space import Space, allowed_space
@@ -31,18 +34,21 @@ class Margins:
         discount = horizon.discount[:, None]
         self.running = discount * (duals.worth(horizon.shape, firm=False) - money.fixed)
         self.firm = discount * duals.worth(horizon.shape, firm=True)
-        # [year, type], discounted: what the capital of a unit added in that year costs, and its profit.
+        # [node, type], discounted: what the capital of a unit added in that year costs, and its profit, in
+        # all the futures that would get it.
         self.repaid = money.annuity * horizon.tree.over_future(np.add, discount)
         for limit, price in duals.limits.items():
             self.repaid[limit.y] += discount[limit.y] * price * limit.per_unit
-        self.profit = horizon.tree.over_future(np.add, self.running + self.firm) - self.repaid
-        per_mw = (money.annuity[0] + money.fixed) / horizon.size_mw
+        self.own_repaid, together = self.repaid, partial(horizon.choices.pooled, np.add)
+        self.own_profit = horizon.tree.over_future(np.add, self.running + self.firm) - self.own_repaid
+        self.repaid, self.profit = together(self.own_repaid), together(self.own_profit)
+        per_mw = (money.annuity[0] + money.fixed[0]) / horizon.size_mw
         self.noise = _BINDS * float(np.median(per_mw[per_mw > 0])) if (per_mw > 0).any() else 0.0
 
     def binding(self, result: Result) -> Rows:
         horizon = self.horizon
         wanted = (self.profit > _BINDS * self.repaid) & horizon.choices.is_new
-        for y, (stage, year) in enumerate(zip(horizon.stages, result.years, strict=True)):
+        for y, (stage, year) in enumerate(zip(horizon.stages, by_node(result), strict=True)):
             prices = {each: self.duals.of_criterion(y, each) for each in (*stage.margins, *stage.risks)}
             prices = {each: price for each, price in prices.items() if price > self.noise}
             caps = {
@@ -56,7 +62,7 @@ class Margins:
             binds = [*(each.name for each in prices), *(name for name, price in caps.items() if price)]
             firm = sum(price for each, price in prices.items() if each.asks_for_capacity)
             yield {
-                "year": year.year,
+                **horizon.place(y),
                 "binds": "; ".join(dict.fromkeys(binds)),
                 "firm_cost_per_kw_year": firm / _KW_PER_MW / horizon.money.share_of_year,
                 "implied_value_of_lost_load": self._value_of_lost_load(y, year),
@@ -94,10 +100,8 @@ class Margins:
             key = "capital_cost_per_kw" if candidate.annuity_per_kw_year is None else "annuity_per_kw_year"
             earned, repaid = self._earned(i), self.repaid[:, i]
             if not repaid.any():  # it has only a yearly fee
-                key, repaid = (
-                    "fixed_cost_per_kw_year",
-                    horizon.tree.over_future(np.add, horizon.discount) * horizon.money.fixed[i],
-                )
+                fees = horizon.tree.over_future(np.add, horizon.discount * horizon.money.fixed[:, i])
+                key, repaid = "fixed_cost_per_kw_year", pooled(np.add, fees, horizon.choices.leaders[:, i])
                 earned = earned + repaid
             may_build = (self.space.most_added[:, i] > 0) & (self.space.high[:, i] > 0) & (repaid > 0)
             shares = np.where(may_build, earned / np.where(may_build, repaid, 1), -math.inf)
@@ -110,7 +114,10 @@ class Margins:
                 "cost": cost,
                 "break_even": None if share is None else share * cost,
                 "break_even_share": share,
-                "year": horizon.stages[int(shares.argmax())].year if share else None,
+                **{
+                    name: cell if share else None
+                    for name, cell in horizon.place(int(shares.argmax())).items()
+                },
                 **self._held_back_by(
                     "held_back_by", int((shares if share else horizon.tree.year).argmax()), alone
                 ),
@@ -120,7 +127,9 @@ class Margins:
         """The conditions, other than yearly limits, that keep one more such unit out of this very year."""
         found = holding_back(self.horizon, y, self.plan[y], wanted) if wanted.any() else []
         now = records_of(
-            c for c in found if (c.years[y] if isinstance(c, Range) else not isinstance(c, YearlyLimit))
+            c
+            for c in found
+            if (c.years[y] if isinstance(c, Range) else not isinstance(c, YearlyLimit | SameOrders))
         )
         return {
             column: "; ".join(c.label for c in now),
@@ -138,10 +147,11 @@ class Margins:
             spared = np.where(horizon.choices.is_new, plan - tree.before(plan)[y], plan - self.space.low)
             useful = np.minimum(spared @ horizon.size_mw / horizon.size_mw[[i, *lacking]].sum(), 1)
             each = (self.running + useful[:, None] * self.firm)[tree.future(y)].sum(axis=0)
-            earned[y] = each[i] + (each - self.repaid[y])[lacking].sum()
+            earned[y] = each[i] + (each - self.own_repaid[y])[lacking].sum()
+        earned = pooled(np.add, earned, horizon.choices.leaders[:, i])
         for group in horizon.conditions:
             for rival in (j for j in group.rivals if i in group.rivals and is_built[j]):
-                lost = max(0.0, float(self.profit[:, rival] @ horizon.choices.changes(plan)[:, rival]))
+                lost = max(0.0, float(self.own_profit[:, rival] @ horizon.choices.changes(plan)[:, rival]))
                 alike = round(plan[:, rival].max() * horizon.size_mw[rival] / horizon.size_mw[i])
                 earned -= lost / max(1, min(int(self.space.high[:, i].max()), alike))
         return earned

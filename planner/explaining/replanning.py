@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from planner.problem import RISK_KEYS, Criteria, Problem
-from planner.result import Cell, NoPlanFoundError, Result
+from planner.model.choices import with_nodes
+from planner.problem import RISK_KEYS, Criteria, Problem, Year
+from planner.result import Cell, NoPlanFoundError, Result, by_node
 
 Rows = Iterator[dict[str, Cell]]
 Planning = Callable[[Problem], Result]
@@ -13,31 +15,29 @@ _LIMIT_FACTORS = (2.0, 0.5)  # half as strict, and twice
 
 
 def without_each_type(problem: Problem, base: Result, plan_for: Planning) -> Rows:
-    for name in (name for name in problem.candidate_names if _built(base).get(name, 0) > 0):
-        candidates = tuple(
-            replace(each, max_units=0, min_units=0) if each.unit.name == name else each
-            for each in problem.candidates
-        )
-        fixed = {year: {k: n for k, n in held.items() if k != name} for year, held in problem.fixed.items()}
-        yield {"candidate": name} | _beside(
-            base, plan_for, replace(problem, candidates=candidates, fixed=fixed)
-        )
+    built = {name for year in by_node(base) for name in year.additions}
+    for name in (name for name in problem.candidate_names if name in built):
+        yield {"candidate": name} | _beside(base, plan_for, _without(problem, name))
+
+
+def _without(problem: Problem, name: str) -> Problem:
+    fixed = {when: {k: n for k, n in held.items() if k != name} for when, held in problem.fixed.items()}
+    return replace(problem, fixed=fixed).with_rows(
+        lambda row: replace(row, max_units=0, min_units=0) if row.unit.name == name else row
+    )
 
 
 def under_other_limits(problem: Problem, base: Result, plan_for: Planning) -> Rows:
-    for factor in _LIMIT_FACTORS:
-        years = tuple(
-            replace(
-                year,
-                criteria=_scaled(year.criteria, factor),
-                areas=tuple(replace(area, criteria=_scaled(area.criteria, factor)) for area in year.areas),
-            )
-            for year in problem.years
-        )
-        if any(
-            _scaled(c, 0.5) != c for y in problem.years for c in (y.criteria, *(a.criteria for a in y.areas))
-        ):
-            yield {"limit_factor": factor} | _beside(base, plan_for, replace(problem, years=years))
+    every = [year.criteria for year in problem.every_year]
+    every += [area.criteria for year in problem.every_year for area in year.areas]
+    for factor in _LIMIT_FACTORS if any(_scaled(each, 0.5) != each for each in every) else ():
+        changed = with_nodes(problem, partial(_with_limits_scaled, factor))
+        yield {"limit_factor": factor} | _beside(base, plan_for, changed)
+
+
+def _with_limits_scaled(factor: float, y: int, year: Year) -> Year:
+    areas = tuple(replace(area, criteria=_scaled(area.criteria, factor)) for area in year.areas)
+    return replace(year, criteria=_scaled(year.criteria, factor), areas=areas)
 
 
 def _scaled(criteria: Criteria, factor: float) -> Criteria:
@@ -48,7 +48,7 @@ def _scaled(criteria: Criteria, factor: float) -> Criteria:
 
 
 def _built(result: Result) -> dict[str, int]:
-    """Over the whole horizon; a retirement counts below 0."""
+    """Over the whole horizon of the central future; a retirement counts below 0."""
     total: dict[str, int] = {}
     for year in result.years:
         for name, units in (*year.additions.items(), *((name, -n) for name, n in year.retirements.items())):

@@ -34,10 +34,10 @@ class Findings:
         if self._all.setdefault(finding.counts.tobytes(), finding) is finding:
             self._fresh.append(finding)
 
-    def take_fresh(self) -> list[Finding]:
-        """Those that have changed since the last call."""
-        fresh, self._fresh = self._fresh, []
-        return list(dict.fromkeys(fresh))
+    def since(self, seen: int) -> tuple[list[Finding], int]:
+        """Those that have changed after the first `seen` changes, and the number of changes so far."""
+        fresh = self._fresh[seen:]
+        return list(dict.fromkeys(fresh)), seen + len(fresh)
 
     def _of(self, counts: Ints) -> Finding:
         return self._all.setdefault(counts.tobytes(), Finding(counts.copy()))

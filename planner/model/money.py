@@ -1,9 +1,12 @@
-"""The costs that do not depend on how the fleet is run. Arrays are [year, type], for one unit."""
+"""The costs that do not depend on how the fleet is run. Arrays are [node, type], for one unit."""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from planner.model.choices import Choices
-from planner.problem import Candidate, Plant, Problem, annuity_factor
+from planner.problem import Candidate, PlanningError, Plant, Problem, annuity_factor
 from reliability import Load
 from reliability.arrays import Floats, Ints
 
@@ -13,32 +16,52 @@ _KW_PER_MW = 1000
 
 class Money:
     def __init__(self, problem: Problem, choices: Choices) -> None:
-        self.choices, self.rate, years = choices, problem.discount_rate, problem.years
+        self.choices, self.rate, years = choices, problem.discount_rate, choices.years
         self.tree = tree = choices.tree
-        self.discount = tree.weight * (1.0 + self.rate) ** (tree.year.min() - tree.year)
+        self.present = (1.0 + self.rate) ** (tree.year.min() - tree.year)
+        self.discount = tree.weight * self.present
         self.share_of_year = _share_of_year(years[0].load)
-        rows = choices.rows
+        for y in np.flatnonzero(tree.owner).tolist():
+            if _share_of_year(years[y].load) != self.share_of_year:
+                raise PlanningError(
+                    f"futures.{tree.future_of(y)}: its load covers another share of the year than the "
+                    "case's; give it as many hours"
+                )
         learning = [[year.capital_cost_factor.get(name, 1.0) for name in choices.names] for year in years]
         if_built = np.array(learning, dtype=float).reshape(choices.shape) * choices.is_new
-        self.capital = if_built * [_capital(row) for row in rows]
+        self.capital = if_built * self._of_types(_capital)
         # That of a unit built in that year, which is paid in every later one too.
-        self.annuity = if_built * [self._annuity(row) for row in rows]
-        self.fixed = np.array([self._for_the_load(row, row.fixed_cost_per_kw_year) for row in rows])
-        self.retirement = np.zeros(len(rows))
-        self.retirement[~choices.is_new] = [
-            self._for_the_load(plant, plant.retirement_cost_per_kw) for plant in choices.plants
-        ]
+        self.annuity = if_built * self._of_types(self._annuity)
+        self.fixed = self._of_types(self._fixed)
+        self.retirement = self._of_types(
+            lambda row: self._for_the_load(row, row.retirement_cost_per_kw if isinstance(row, Plant) else 0)
+        )
 
-        # What no plan changes, by year.
+        # What no plan changes, by node.
         self.standing_fixed, self.committed_annuity, self.committed_capital = np.zeros((3, len(years)))
         for plant in problem.plants:
-            serving = plant.unit.count * np.array([plant.serves(year.year) for year in years])
-            self.committed_annuity += serving * self._annuity(plant)
-            self.committed_capital += (
-                serving * np.equal(choices.years, plant.first_year or 0) * _capital(plant)
-            )
-            if plant.unit.name not in choices.names:
-                self.standing_fixed += serving * self._for_the_load(plant, plant.fixed_cost_per_kw_year)
+            self._add_standing(plant)
+
+    def _of_types(self, value: Callable[[Any], float]) -> Floats:
+        columns = [self.choices.by_node(row, value) for row in self.choices.rows]
+        return np.ascontiguousarray(np.reshape(columns, self.choices.shape[::-1]).T, dtype=float)
+
+    def _add_standing(self, plant: Plant) -> None:
+        choices, tree = self.choices, self.tree
+        versions = zip(choices.versions(plant), choices.years, strict=True)
+        serving = np.array([row.unit.count * row.serves(year.year) for row, year in versions])
+        if (annuity := choices.by_node(plant, self._annuity)).any():
+            for y in np.flatnonzero(tree.before(serving)):  # it keeps that of the year it was built in
+                annuity[y] = annuity[tree.parent[y]]
+            self.committed_annuity += serving * annuity
+        if (capital := choices.by_node(plant, _capital)).any():
+            is_first = tree.year == choices.by_node(plant, lambda row: row.first_year or 0)
+            self.committed_capital += serving * is_first * capital
+        if plant.unit.name not in choices.types_of:
+            self.standing_fixed += serving * choices.by_node(plant, self._fixed)
+
+    def _fixed(self, row: Candidate | Plant) -> float:
+        return self._for_the_load(row, row.fixed_cost_per_kw_year)
 
     def _for_the_load(self, row: Candidate | Plant, per_kw: float) -> float:
         return self.share_of_year * per_kw * _KW_PER_MW * row.unit.capacity_mw
@@ -58,8 +81,8 @@ class Money:
         return {
             "investment_cost": self.committed_annuity
             + self.tree.over_past(np.add, (self.annuity * changes).sum(axis=1)),
-            "fixed_cost": self.standing_fixed + plan @ self.fixed,
-            "retirement_cost": np.maximum(-changes, 0) @ self.retirement,
+            "fixed_cost": self.standing_fixed + (plan * self.fixed).sum(axis=1),
+            "retirement_cost": (np.maximum(-changes, 0) * self.retirement).sum(axis=1),
         }
 
     def capital_spent(self, plan: Ints) -> Floats:

@@ -169,7 +169,8 @@ class Stage:
 def stage_of(
     problem: Problem, choices: Choices, y: int, step_mw: float, check_stop: Callable[[], None]
 ) -> Stage:
-    year = problem.years[y]
+    year = choices.years[y]
+    plants = [*map(year.version_of, problem.plants)]
 
     def priced(unit: Unit) -> Unit:
         cost = year.variable_cost_per_mwh.get(unit.name, unit.variable_cost_per_mwh)
@@ -177,8 +178,9 @@ def stage_of(
             cost += year.carbon_price_per_t * unit.emission_t_per_mwh
         return unit if cost == unit.variable_cost_per_mwh else replace(unit, variable_cost_per_mwh=cost)
 
-    units = {unit.name: priced(unit) for unit in problem.units}
-    serving = [units[p.unit.name] for p in problem.plants if p.serves(year.year) and p.unit.count]
+    units = {p.unit.name: priced(p.unit) for p in plants}
+    units |= {each.unit.name: priced(year.version_of(each).unit) for each in problem.candidates}
+    serving = [units[p.unit.name] for p in plants if p.serves(year.year) and p.unit.count]
     usual = place_maintenance(serving, year.load)
     units |= {unit.name: unit for unit in usual}
     chosen = set(choices.names)
@@ -197,6 +199,7 @@ def stage_of(
         else:
             curved.append(margin)
     costs = [unit.variable_cost_per_mwh or 0.0 for unit in units.values()]
+    lost_load = problem.value_of_lost_load if year.value_of_lost_load is None else year.value_of_lost_load
     return Stage(
         year=year.year,
         load=_by_area(year),
@@ -204,7 +207,7 @@ def stage_of(
         types=types,
         offered=len(new),
         retirable=retirable,
-        value_of_lost_load=max([problem.value_of_lost_load, *costs]),
+        value_of_lost_load=max([lost_load, *costs]),
         firm=firm,
         ratios=ratios,
         curved=curved,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from planner.result import Failure, Result
 from planner.rules.greedy import add_until_met
 from planner.rules.headroom import Headroom
 from planner.rules.reserve import add_to_reserve
-from planner.rules.rule import Rule
-from planner.search.diagnosis import failure, holding_back, records_of
+from planner.rules.rule import Rule, Unmet
+from planner.search.diagnosis import failure, failure_without_figures, holding_back
 from planner.search.space import allowed_space
 from reliability.arrays import Flags, Ints
 
@@ -39,32 +40,55 @@ def usable_types(horizon: Horizon, rule: Rule) -> Flags:
 
 
 def _year_by_year(horizon: Horizon, rule: Rule) -> Iterator[tuple[Ints, Failure | None]]:
-    space, usable = allowed_space(horizon), usable_types(horizon, rule)
+    """Node by node."""
+    tree, space, usable = horizon.tree, allowed_space(horizon), usable_types(horizon, rule)
     plan, has_failed = np.zeros(horizon.shape, dtype=np.int64), False
-    for y, stage in enumerate(horizon.stages):
-        room = Headroom(horizon, space, y, horizon.tree.before(plan)[y], usable)
-        plan[y] = room.start.clip(0)
-        counts = plan[y]
+    for year in np.unique(tree.year):
+        nodes = np.flatnonzero(tree.year == year).tolist()
+        rooms = [Headroom(horizon, space, y, tree.before(plan)[y], usable) for y in nodes]
+        unmet_at = _add_in_every_future(horizon, rule, rooms, has_failed)
+        for y, room in zip(nodes, rooms, strict=True):
+            plan[y] = counts = room.counts
+            if not (unmet := unmet_at[y]) or has_failed:
+                yield counts, None
+                continue
+            has_failed = True
+            binding = holding_back(horizon, y, counts, usable & unmet.mended_by)
+            others = [] if binding else ["no unit that the rule may add would help"]
+            figures = unmet.name, unmet.target, unmet.at_most, unmet.value()
+            yield counts, failure(_opening(rule), tree, y, *figures, "found", binding, others)
+
+
+def _add_in_every_future(
+    horizon: Horizon, rule: Rule, rooms: list[Headroom], has_failed: bool
+) -> dict[int, Unmet | None]:
+    """The nodes of a year, the highest load first. One that gets units from another is judged again."""
+    leaders = horizon.choices.leaders
+    for room, other in permutations(rooms, 2):
+        if (shared := leaders[room.y] == leaders[other.y]).any():
+            room.others.append((other, shared))
+    rooms = sorted(rooms, key=lambda room: -horizon.stages[room.y].load.peak_mw)
+    judged: dict[int, bytes] = {}
+    unmet = {}
+    while waiting := [each for each in rooms if judged.get(each.y) != each.counts.tobytes()]:
+        room = waiting[0]
         if rule.reserve:
-            unmet = add_to_reserve(horizon, y, rule.reserve, counts, room)
+            unmet[room.y] = add_to_reserve(horizon, room.y, rule.reserve, room.counts, room)
         else:
-            unmet = add_until_met(horizon, y, counts, room, has_failed)
-        if not unmet or has_failed:
-            yield counts, None
-            continue
-        has_failed = True
-        binding = holding_back(horizon, y, counts, usable & unmet.mended_by)
-        others = [] if binding else ["no unit that the rule may add would help"]
-        figures = unmet.name, unmet.target, unmet.at_most, unmet.value()
-        yield counts, failure(_opening(rule), stage.year, *figures, "found", binding, others)
+            unmet[room.y] = add_until_met(horizon, room.y, room.counts, room, has_failed)
+        judged[room.y] = room.counts.tobytes()
+        room.share()
+    return unmet
 
 
 def _conflict(horizon: Horizon, rule: Rule, plan: Ints) -> Failure | None:
     if not (broken := horizon.broken_conditions(plan)):
         return None
-    (year, condition), labels = broken[0], [each.label for _, each in broken]
-    message = f"{_opening(rule)} in {year}: it cannot keep to {'; '.join(labels)}."
-    return Failure(year, condition.key, None, None, labels, message, records_of(each for _, each in broken))
+    (y, condition), labels = broken[0], [each.label for _, each in broken]
+    message = f"{_opening(rule)} in {horizon.tree.when(y)}: it cannot keep to {'; '.join(labels)}."
+    return failure_without_figures(
+        horizon.tree, y, condition.key, message, labels, [each for _, each in broken]
+    )
 
 
 def _opening(rule: Rule) -> str:

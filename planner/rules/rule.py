@@ -80,10 +80,7 @@ def cheapest(
     """
     if choices.sum() == 1:
         return int(choices.argmax())
-    stage, harmless = marginal.stage, choices.copy()
-    for ratio in stage.ratios:
-        if ratio.holds(counts):
-            harmless &= ratio.weights @ counts + ratio.weights >= ratio.at_least
+    stage, harmless = marginal.stage, choices & room.harmless(counts)
     gains = np.array([expected_mw(unit) for unit in stage.types]) if gains is None else gains
     rise = (room.cost_of_one_more(counts) + marginal.running_rise(counts)) / np.maximum(gains, 1e-12)
     return int(np.where(harmless if harmless.any() else choices, rise, np.inf).argmin())

@@ -34,7 +34,8 @@ class Audit:
         self.failed: Counter[str] = Counter()
         self.dropped_kinds: set[str] = set()
         self.unexplained = 0  # bounds above the cost of a plan, with no cut to blame
-        self._years = [_Year(stage) for stage in horizon.stages]
+        self._of_stage = {stage: _Year(stage) for stage in horizon.stages}
+        self._years = [self._of_stage[stage] for stage in horizon.stages]
         self._errors: dict[MasterCut, float] = {}
 
     @property
@@ -48,7 +49,8 @@ class Audit:
 
     def check(self) -> None:
         """Hold the cuts in use against the fleets priced since the last check."""
-        errors = {cut: error for year in self._years for cut, error in year.test_fresh_fleets().items()}
+        years = self._of_stage.values()
+        errors = {cut: error for year in years for cut, error in year.test_fresh_fleets().items()}
         if errors:
             self._blame(errors)
             raise FalseBoundError
@@ -133,13 +135,15 @@ class _Year:
         self.stage = stage
         self.cuts: list[MasterCut] = []
         self._fleets = np.zeros((0, len(stage.types) + 3))
+        self._seen = 0
 
     def test(self, cuts: list[MasterCut]) -> dict[MasterCut, float]:
         return self._errors(cuts, self._fleets)
 
     def test_fresh_fleets(self) -> dict[MasterCut, float]:
         stage, rows = self.stage, []
-        for each in stage.findings.take_fresh():
+        findings, self._seen = stage.findings.since(self._seen)
+        for each in findings:
             if each.passed.issuperset(stage.adequacy):
                 meets_caps = each.passed.issuperset(stage.caps)
                 has_eens = not stage.fleets.thermal_only and (

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from planner.model.conditions.condition import UNLIMITED, Condition, Range, Wish, of_kind, prerequisites
+from planner.model.conditions.lead_time import SameOrders
 from planner.model.criteria import Criterion, Ratio
 from planner.model.horizon import Horizon
+from planner.model.tree import Tree
 from planner.result import BestValue, Failure, SideCondition
 from planner.search import tuning
 from planner.search.space import Space, allowed_space, with_assumed_caps
@@ -29,7 +31,8 @@ class ImpossibleError(Exception):
 
 def failure(
     opening: str,
-    year: int,
+    tree: Tree,
+    y: int,
     criterion: str,
     target: float,
     at_most: bool,
@@ -42,10 +45,23 @@ def failure(
     records = records_of(conditions)
     binding = [*(each.label for each in records), *others]
     message = (
-        f"{opening} in {year}: {criterion} must be at {'most' if at_most else 'least'} {target:.6g}, "
+        f"{opening} in {tree.when(y)}: {criterion} must be at {'most' if at_most else 'least'} {target:.6g}, "
         f"and {_BEST_VALUE[best_is]} {best:.6g}. What binds: {'; '.join(binding)}."
     )
-    return Failure(year, criterion, target, best, binding, message, records, best_is)
+    year, future = int(tree.year[y]), tree.future_of(y)
+    return Failure(year, criterion, target, best, binding, message, records, best_is, future)
+
+
+def failure_without_figures(
+    tree: Tree,
+    y: int,
+    key: str,
+    message: str,
+    binding: Sequence[str] = (),
+    conditions: Sequence[Condition] = (),
+) -> Failure:
+    year, future = int(tree.year[y]), tree.future_of(y)
+    return Failure(year, key, None, None, [*binding], message, records_of(conditions), None, future)
 
 
 def records_of(conditions: Iterable[Condition]) -> tuple[SideCondition, ...]:
@@ -53,12 +69,11 @@ def records_of(conditions: Iterable[Condition]) -> tuple[SideCondition, ...]:
     return tuple(dict.fromkeys(each.record() for each in conditions))
 
 
-def conflict(year: int, conditions: Sequence[Condition], others: Sequence[str] = ()) -> ImpossibleError:
-    records = records_of(conditions)
-    binding = [*(each.label for each in records), *others]
+def conflict(y: int, conditions: Sequence[Condition], others: Sequence[str] = ()) -> ImpossibleError:
+    tree, binding = conditions[0].tree, [*(each.label for each in records_of(conditions)), *others]
     clash = "these cannot all hold" if len(binding) > 1 else "this cannot hold"
-    message = f"No plan keeps to the side conditions by {year}: {clash}: {'; '.join(binding)}."
-    return ImpossibleError(Failure(year, conditions[0].key, None, None, binding, message, records))
+    message = f"No plan keeps to the side conditions by {tree.when(y)}: {clash}: {'; '.join(binding)}."
+    return ImpossibleError(failure_without_figures(tree, y, conditions[0].key, message, binding, conditions))
 
 
 def holding_back(horizon: Horizon, y: int, counts: Ints, wanted: Flags) -> list[Condition]:
@@ -99,7 +114,6 @@ def impossible(
     others: list[str],
 ) -> ImpossibleError:
     """The error for a criterion whose best fleet is `counts`, given the `others` that must hold too."""
-    stage = horizon.stages[y]
     help_of = criterion.weights if isinstance(criterion, Ratio) else np.ones(len(counts))
     binding = holding_back(horizon, y, counts, help_of > 0)
     # What must be built also takes from a budget, a group or a ceiling that a helpful type could have had.
@@ -107,17 +121,24 @@ def impossible(
         help_of < 0 if isinstance(criterion, Ratio) or not (binding or others) else horizon.choices.is_new
     )
     binding += forcing(horizon, y, crowding)
+    allowed = allowed_space(horizon)
+    for_others = (help_of < 0) & (counts > allowed.low[y])  # what another future needs, this one gets too
+    binding += [
+        each
+        for each in of_kind(horizon.conditions, SameOrders)
+        if for_others[each.i] and each.binds_by(y, allowed.ranges)
+    ]
     if not binding and not others:
         others = ["no candidate can mend it" if horizon.problem.candidates else "the case has no candidates"]
     figures = criterion.name, criterion.target, criterion.at_most, value, value_is
-    return ImpossibleError(failure("No plan meets the criteria", stage.year, *figures, binding, others))
+    return ImpossibleError(failure("No plan meets the criteria", horizon.tree, y, *figures, binding, others))
 
 
 def unexplained(horizon: Horizon, y: int) -> ImpossibleError:
     """The error where the run is stopped after the proof, but before the reason is known."""
-    year = horizon.stages[y].year
-    message = f"No plan meets the criteria by {year}. The run was stopped before it had found which of them."
-    return ImpossibleError(Failure(year, "criteria", None, None, [], message))
+    when = horizon.tree.when(y)
+    message = f"No plan meets the criteria by {when}. The run was stopped before it had found which of them."
+    return ImpossibleError(failure_without_figures(horizon.tree, y, "criteria", message))
 
 
 def is_reachable(horizon: Horizon, space: Space, plan: Ints, y: int, counts: Ints) -> bool:
@@ -132,7 +153,7 @@ def crowded_out(horizon: Horizon, y: int) -> ImpossibleError:
     """The error where the criteria of the years before `y` leave no way to keep the conditions."""
     links = [each for each in horizon.conditions if not isinstance(each, Range)]
     conditions = [*forcing(horizon, y, horizon.choices.is_new), *links]
-    return conflict(horizon.stages[y].year, conditions, ["the criteria of the years before"])
+    return conflict(y, conditions, ["the criteria of the years before"])
 
 
 def other_criteria(horizon: Horizon, y: int, criterion: Criterion, counts: Ints) -> list[str]:
@@ -147,9 +168,11 @@ def other_criteria(horizon: Horizon, y: int, criterion: Criterion, counts: Ints)
     names = [
         f"{each.name} at {'most' if each.at_most else 'least'} {each.target:g}" for each in tight or rest
     ]
-    return names + ["what the criteria and build limits of earlier years leave in service"] * bool(
-        horizon.tree.parent[y] >= 0
-    )
+    if horizon.tree.parent[y] >= 0:
+        names.append("what the criteria and build limits of earlier years leave in service")
+    if any(each.is_shared[horizon.tree.past(y)].any() for each in of_kind(horizon.conditions, SameOrders)):
+        names.append("the criteria of the futures that share its orders")
+    return names
 
 
 def check_build_limits(horizon: Horizon) -> None:

@@ -120,7 +120,12 @@ def with_assumed_caps(horizon: Horizon, space: Space, around: Floats | Ints | No
     caps = np.maximum(caps.reshape(horizon.shape), np.where(is_vast, space.low, space.high))
     if around is not None:
         caps = np.maximum(caps, np.ceil(1.5 * around).astype(np.int64))
-    return space.within(space.low, np.where(is_vast, space.tree.over_past(np.maximum, caps), space.high))
+    return space.within(space.low, np.where(is_vast, _rising(space.tree, caps), space.high))
+
+
+def _rising(tree: Tree, caps: Ints) -> Ints:
+    """Caps that never fall, and are the same in every future, so that a shared order can keep to them."""
+    return tree.over_past(np.maximum, tree.most_in_year(caps))
 
 
 def allowed_space(horizon: Horizon) -> Space:
@@ -173,7 +178,7 @@ def _enough(horizon: Horizon, space: Space, i: int) -> Ints | int:
         space.tree.over_past(np.logical_or, space.most_added[:, i] > 0)
     ].any():
         return max(caps)  # a rising cap could force more into one year than may be built
-    return space.tree.over_past(np.maximum, np.array(caps))
+    return _rising(space.tree, np.array(caps))
 
 
 def _surplus_is_harmless(horizon: Horizon, space: Space, i: int) -> bool:

@@ -73,6 +73,18 @@ class Search:
         made = [cut for cut in earlier.cuts(valid_only=False) if not isinstance(cut.criterion, Ratio)]
         self.pool.add(self.audit.start_again(made, space))
 
+    def inherit(self, other: "Search") -> None:
+        """Before the start: what another search has learnt of the same stages, unless a cut has failed."""
+        if other.audit.failed or other.audit.unexplained:
+            return
+        for y, stage in enumerate(self.horizon.stages):
+            if stage in other.horizon.stages:
+                source = other.horizon.stages.index(stage)
+                self.pool.of_year[y] = [replace(cut, y=y) for cut in other.pool.of_year[source]]
+                self.pool.exclusions += [
+                    replace(each, y=y) for each in other.pool.exclusions if each.y == source
+                ]
+
     def withdraw_bound(self) -> None:
         """Forget all that rested on a false cut. The plan did not."""
         self.bound, self.assumed_caps = -math.inf, {}

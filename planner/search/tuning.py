@@ -68,6 +68,12 @@ LAZY_RISK_CUTS = 4  # in each year; after those, a failed fleet is only struck o
 MOST_FORKS, FORK_WORK = 5000, 1e5  # of a year's step under yearly limits, and the work of each
 MOST_EXPLAINED, MOST_UNITS_PRICED = 40, 5000  # fleets, to say why a case is impossible; units of a type
 
+# Futures
+LEAST_WEIGHT = 1e-3  # of a node, in proposals: less would be lost in the solver's tolerances
+SMALL_TREE = 150  # numbers still to choose, up to which the cut loop goes on to a proof
+TREE_ROUNDS, TREE_NODES = 300, 5000  # of that proof, and in each of its solves
+SPARE_ROUNDS = 5  # towards a proof, though the gap is met
+
 # The last steps, and the audit of the cuts
 AS_CHEAP = 1e-8  # a plan with fewer units that is no dearer than this is preferred
 SHORT_LOAD = 20_000  # hours x uncertainty steps x areas: a fleet is priced in a tenth of a second or so

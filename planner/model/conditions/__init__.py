@@ -6,12 +6,14 @@ from planner.model.conditions import (
     build_limits,
     exclusive,
     fixed,
+    lead_time,
     prerequisite,
     retirement_order,
 )
 
 KINDS = (
     build_limits.of,
+    lead_time.of,
     prerequisite.of,
     exclusive.of,
     budget.of,

@@ -15,7 +15,7 @@ def of(problem: Problem, choices: Choices, money: Money) -> Iterator[YearlyLimit
     each_mw = (
         np.array([row.unit.capacity_mw * (not row.unit.is_tie) for row in choices.rows]) * choices.is_new
     )
-    for y, year in enumerate(problem.years):
+    for y, year in enumerate(choices.years):
         if (most := year.criteria.max_added_mw) is not None:
             label, words = f"max_added_mw = {most:g}", f"at most {most:,g} MW added in a year"
             yield YearlyLimit(

@@ -10,7 +10,7 @@ from reliability.measures import TOLERANCE
 
 
 def of(problem: Problem, choices: Choices, money: Money) -> Iterator[YearlyLimit]:
-    for y, year in enumerate(problem.years):
+    for y, year in enumerate(choices.years):
         if (most := year.criteria.max_capital) is not None:
             left = most * (1 + TOLERANCE) - float(money.committed_capital[y])
             label, words = f"max_capital = {most:,.0f}", f"a capital budget of {most:,.0f}"

@@ -7,42 +7,53 @@ import numpy as np
 from planner.model.choices import Choices
 from planner.model.conditions.condition import Range
 from planner.model.money import Money
-from planner.model.tree import Tree
+from planner.model.tree import in_future
 from planner.problem import Candidate, Plant, Problem
 from reliability.arrays import Flags
 
 
 def of(problem: Problem, choices: Choices, money: Money) -> Iterator[Range]:
     for i, candidate in enumerate(choices.candidates):
-        yield from _of_candidate(candidate, i, choices.tree)
+        yield from _of_candidate(candidate, i, choices)
     for i, plant in enumerate(choices.plants, len(choices.candidates)):
-        yield _retirement_window(plant, i, choices.tree)
+        yield from _retirement_windows(plant, i, choices)
 
 
-def _of_candidate(candidate: Candidate, i: int, tree: Tree) -> Iterator[Range]:
-    name, always = candidate.unit.name, tree.year == tree.year
-
-    def limit(key: str, words: str, years: Flags, on_rise: bool, **ends: int) -> Range:
-        return Range(
-            key, f"{key} = {getattr(candidate, key)} of {name}", words, tree, i, years, on_rise, **ends
-        )
-
-    if (year := candidate.first_year) is not None:
-        yield limit("first_year", f"{name} cannot be built before {year}", tree.year < year, True, most=0)
-    if (year := candidate.last_year) is not None:
-        yield limit("last_year", f"{name} cannot be built after {year}", tree.year > year, True, most=0)
-    if (units := candidate.max_units) is not None:
-        yield limit("max_units", f"at most {units} x {name}", always, False, most=units)
-    if (units := candidate.max_units_per_year) is not None:
-        yield limit("max_units_per_year", f"at most {units} x {name} a year", always, True, most=units)
-    if units := candidate.min_units:
-        yield limit("min_units", f"at least {units} x {name}", tree.leaves, False, least=units)
+def _values(row: Candidate | Plant, key: str, choices: Choices) -> Iterator[tuple[int | None, Flags, str]]:
+    """Each value that a key takes, the nodes at which it does, and the future that set it, if any did."""
+    values = [getattr(each, key) for each in choices.versions(row)]
+    for value in dict.fromkeys(values):
+        future = None if value == getattr(row, key) else choices.tree.future_of(values.index(value))
+        yield value, np.array([each == value for each in values]), in_future(future)
 
 
-def _retirement_window(plant: Plant, i: int, tree: Tree) -> Range:
-    name, first = plant.unit.name, plant.retire_from
-    years = np.array([plant.serves(year) and (first is None or year < first) for year in tree.year.tolist()])
-    label, words = f"retire_from = {first} of {name}", f"{name} cannot retire before {first}"
-    if first is None:
-        label, words = f"no retire_from for {name}", f"{name} may not be retired"
-    return Range("retire_from", label, words, tree, i, years, on_rise=False, least=plant.unit.count)
+def _of_candidate(candidate: Candidate, i: int, choices: Choices) -> Iterator[Range]:
+    name, tree = candidate.unit.name, choices.tree
+    for key in ("first_year", "last_year", "max_units", "max_units_per_year", "min_units"):
+        for value, nodes, where in _values(candidate, key, choices):
+            if value is None or (key == "min_units" and not value):
+                continue
+            words, years, on_rise, ends = {
+                "first_year": (
+                    f"{name} cannot be built before {value}",
+                    tree.year < value,
+                    True,
+                    {"most": 0},
+                ),
+                "last_year": (f"{name} cannot be built after {value}", tree.year > value, True, {"most": 0}),
+                "max_units": (f"at most {value} x {name}", nodes, False, {"most": value}),
+                "max_units_per_year": (f"at most {value} x {name} a year", nodes, True, {"most": value}),
+                "min_units": (f"at least {value} x {name}", tree.leaves, False, {"least": value}),
+            }[key]
+            label = f"{key} = {value} of {name}{where}"
+            yield Range(key, label, words + where, tree, i, nodes & years, on_rise, **ends)
+
+
+def _retirement_windows(plant: Plant, i: int, choices: Choices) -> Iterator[Range]:
+    name, tree = plant.unit.name, choices.tree
+    for first, nodes, where in _values(plant, "retire_from", choices):
+        years = nodes & (choices.scheduled[:, i] > 0) & (first is None or tree.year < first)
+        label, words = f"retire_from = {first} of {name}", f"{name} cannot retire before {first}"
+        if first is None:
+            label, words = f"no retire_from for {name}", f"{name} may not be retired"
+        yield Range("retire_from", label + where, words + where, tree, i, years, False, plant.unit.count)

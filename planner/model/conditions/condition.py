@@ -98,8 +98,11 @@ class Condition(ABC):
         """The types of which it allows only one."""
         return []
 
-    def record(self, broken_in: int | None = None) -> SideCondition:
-        return SideCondition(self.key, self.label, self.words, broken_in)
+    def record(self, broken_at: int | None = None) -> SideCondition:
+        if broken_at is None:
+            return SideCondition(self.key, self.label, self.words)
+        year, future = int(self.tree.year[broken_at]), self.tree.future_of(broken_at)
+        return SideCondition(self.key, self.label, self.words, year, future)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +134,7 @@ class Range(Condition):
         if not wish.wanted[i] or self.most >= UNLIMITED or count < wish.reachable.high[y, i]:
             return False
         if not self.on_rise:
-            return bool(count >= self.most)
+            return bool(count >= self.most and (self.years & self.tree.future(y)).any())
         is_tightest = self.years & self.tree.past(y) & (wish.reachable.most_added[:, i] == self.most)
         return bool(is_tightest.any() and count < wish.stated.high[y, i])
 
@@ -179,7 +182,7 @@ class YearlyLimit(Condition):
         return most
 
 
-Kind = TypeVar("Kind", Range, YearlyLimit)
+Kind = TypeVar("Kind", bound=Condition)
 
 
 def of_kind(conditions: Iterable[Condition], kind: type[Kind]) -> list[Kind]:

@@ -13,12 +13,16 @@ from reliability.arrays import Flags, Ints
 
 
 def of(problem: Problem, choices: Choices, money: Money) -> Iterator[Condition]:
-    tree, scheduled, entries = choices.tree, choices.scheduled, choices.entries(problem.fixed)
+    tree, scheduled, entries = (
+        choices.tree,
+        choices.scheduled,
+        choices.entries(problem.fixed, is_whole_plan=False),
+    )
     for y, name, units in entries:
         types, years = choices.types_of[name], np.arange(len(tree)) == y
         if not (choices.is_new[types[0]] or scheduled[y, types[0]]):
             continue
-        what = f"{units} of {name} in {tree.year[y]}"
+        what = f"{units} of {name} in {tree.when(y)}"
         wording = "--fix", f"--fix at {what}", f"held fixed at {what}", tree
         rises = tree.rise(scheduled)[y, types]
         if len(types) == 1 or not units:
@@ -37,8 +41,9 @@ def _left_before(choices: Choices, entries: list[tuple[int, str, int]], y: int, 
     types, tree = choices.types_of[name], choices.tree
     plant, held = choices.rows[types[0]], {when: units for when, row, units in entries if row == name}
     assert isinstance(plant, Plant)  # no candidate is split
+    versions = choices.versions(plant)
     earlier = [when for when in np.flatnonzero(tree.past(y)).tolist() if when != y]
-    if any(when not in held and may_retire(plant, tree.year[when]) for when in earlier):
+    if any(when not in held and may_retire(versions[when], tree.year[when]) for when in earlier):
         return None
     return len(types) + sum(held.get(when, 0) for when in earlier)
 
