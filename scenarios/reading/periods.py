@@ -60,6 +60,8 @@ class Periods:
     def years(self) -> list[int]:
         """A year that does not start in January is called after the one that most of it lies in."""
         years = np.unique((self.steps.starts - self.turn) // YEAR).tolist()
+        if self.hourly and len(years) == len(self.hourly.year_hours):  # however short they are
+            return years
         is_stub = self.is_whole and self.end - (YEAR * years[-1] + self.turn) <= MOST_DAYS["week"]
         return years[:-1] if is_stub else years
 
@@ -141,12 +143,12 @@ def _periods(layout: Layout, steps: Steps, how: SeriesOptions, findings: Finding
     name, chosen = layout.sheet.name, choose_columns(layout, how, findings)
     hours = SPAN_HOURS[steps.step]
     found = read_values(layout, chosen, replace(how, step_minutes=60 * hours), findings)
-    check_sum(
-        dict(zip(map(layout.label, chosen), found.table.T, strict=True)), how.columns != SUM, name, findings
-    )
+    if not how.is_temperature:
+        parts = dict(zip(map(layout.label, chosen), found.table.T, strict=True))
+        check_sum(parts, how.columns != SUM, name, findings)
     picked = _picked(steps, how, name)
     refuse_bad_cells(layout, found, set(np.flatnonzero(picked).tolist()), how)
-    values = found.table.sum(axis=1)
+    values = found.by_row(how)
     rows = np.flatnonzero(picked & ~np.isnan(values))
     if not len(rows):
         raise InputError(f"{name}: it holds no values there; fill it in")
