@@ -176,6 +176,6 @@ def _as_calibrated(horizon: Horizon, best: _Passed, stopped: Stop) -> Result:
         stopped=stopped,
         history=tuple(replace(step, lower_bound=None, gap=None) for step in best.history),
         calibrated=True,
-        tables={"simulated_risk": rows},
+        tables=best.priced.tables | {"simulated_risk": rows},
         notes=(ending, *best.priced.notes),
     )

@@ -262,6 +262,19 @@ class Problem:
         changed = {id(row): row.unit for year in self.every_year for row in year.rows.values()}
         return [*self.units, *changed.values()]
 
+    def story(self, name: str) -> list[tuple[str, Year]]:
+        """A future's years from the first, each with the name of the future that it belongs to."""
+        if name == CENTRAL:
+            return [(CENTRAL, year) for year in self.years]
+        for each in self.futures:
+            if each.name == name:
+                return self.story(each.parent)[: -len(each.years)] + [(name, year) for year in each.years]
+        raise PlanningError(f"there is no future {name!r}; choose from {', '.join(self.future_names)}")
+
+    @property
+    def future_names(self) -> list[str]:
+        return [CENTRAL, *(each.name for each in self.futures)]
+
     def with_rows(self, change: Callable[[Any], Any]) -> "Problem":
         """The same change to every plant and candidate, in every future."""
 

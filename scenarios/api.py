@@ -70,7 +70,7 @@ def plan(
     """Make a plan. An impossible case gives the status "infeasible", and `failure` says why.
 
     `fix` is a plan as for `assess`. Each year and name in it is held, 0 included, and the rest is chosen.
-    To `explain` is to plan again without each type that is built, and under other limits.
+    To `explain` is to plan again without each type that is built, under other limits, and with foresight.
     """
     case, fixed = _with_fixed(_case(case), fix)
     rules = {rule.kind: rule for rule in case.problem.reserve_rules}
@@ -206,8 +206,9 @@ def _as_rows(plan: Plan | None) -> list[dict[str, Any]] | None:
     if plan is None:
         return None
     return [
-        {"year": year, "candidate": name, "units": units}
-        for year, changes in plan.items()
+        {"year": when, "candidate": name, "units": units}
+        | ({"year": when[0], "future": when[1]} if isinstance(when, tuple) else {})
+        for when, changes in plan.items()
         for name, units in changes.items()
     ]
 

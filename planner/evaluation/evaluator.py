@@ -7,6 +7,7 @@ import numpy as np
 
 from planner.evaluation.approximations import approximations
 from planner.evaluation.areas import area_results, limits_in, tie_results
+from planner.evaluation.orders import orders
 from planner.model.conditions.condition import YearlyLimit, of_kind
 from planner.model.horizon import Horizon, some_of
 from planner.model.tree import in_future
@@ -46,6 +47,7 @@ def price(horizon: Horizon, plan: Ints, method: str, label: str) -> Result:
         notes=tuple(notes),
         broken_conditions=tuple(broken),
         conditions_broken=conditions,
+        tables={"orders": placed} if (placed := orders(horizon, plan)) else {},
     )
 
 

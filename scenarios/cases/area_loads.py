@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reliability import Load
+from reliability import Load, Uncertainty
 from scenarios.cases.alignment import Floats, aligned
 from scenarios.cases.demand import (
     Demand,
@@ -15,11 +15,10 @@ from scenarios.cases.demand import (
     from_midnight,
     hourly_load,
     load_shape,
-    yearly_loads,
-    yearly_peaks,
     yearly_uncertainty,
 )
 from scenarios.cases.keys import AreaKeys, DemandKeys, LoadKeys
+from scenarios.cases.peaks import Peaks
 from scenarios.cases.sources import SeriesKeys
 from scenarios.cases.weather import Weather
 from scenarios.errors import Findings
@@ -91,13 +90,18 @@ class SystemLoad:
 
 
 def read_load(
-    keys: LoadKeys, areas: Sequence[tuple[str, AreaKeys]], years: range | None, file: str, files: Files
+    keys: LoadKeys,
+    areas: Sequence[tuple[str, AreaKeys]],
+    years: range | None,
+    peaks: Peaks,
+    file: str,
+    files: Files,
 ) -> SystemLoad:
     """Problems go to the findings. Without `years`, only the shape is read."""
     system = SystemLoad()
     if len(areas) > 1:
         with files.findings.gathering(f"{file}, areas"):
-            _read_several(system, keys, areas, years, file, files)
+            _read_several(system, keys, areas, years, peaks, file, files)
         return system
     place, where, name = f"{file}, load", "add under [load]: {}", ""
     if areas:
@@ -109,7 +113,9 @@ def read_load(
     with files.findings.gathering(place):
         system.shape, system.series = load_shape(keys, place, files, where)
         if years:
-            system.loads = yearly_loads(keys, system.shape, years, place, files)
+            mw, sigmas = peaks.of(name, keys, system.shape, years, place, files)
+            steps = yearly_uncertainty(keys.uncertainty, sigmas, system.shape, years, place, files.findings)
+            system.loads = _scaled(system.shape, mw, steps)
             system.parts = [Demand(place, keys, system.loads, name)]
     return system
 
@@ -139,6 +145,7 @@ def _read_several(
     common: LoadKeys,
     areas: Sequence[tuple[str, AreaKeys]],
     years: range | None,
+    peaks: Peaks,
     file: str,
     files: Files,
 ) -> None:
@@ -159,7 +166,8 @@ def _read_several(
                 series = _on_hours_of(system.series, series, findings)
             system.shape = chronological(series)
             if years:
-                loads = _yearly(keys, system.shape, years, place, f"{file}, load", files)
+                mw, _ = peaks.of(area.name, keys, system.shape, years, place, files)
+                loads = _scaled(system.shape, mw, _steps(keys, system.shape, years, place, file, findings))
                 system.parts.append(Demand(place, keys, loads, area.name))
     if years and len(system.parts) == len(loaded):
         system.loads = _summed([part.loads for part in system.parts])
@@ -236,17 +244,19 @@ def _reworded(message: str, first: Series) -> str:
     return f"{message} (the load that sets the hours is {first.place})"
 
 
-def _yearly(
-    keys: LoadKeys, shape: Load, years: range, place: str, common_place: str, files: Files
-) -> list[Load]:
-    """One area's loads, with the case's one uncertainty and never that of the area's own history."""
+def _steps(
+    keys: LoadKeys, shape: Load, years: range, place: str, file: str, findings: Findings
+) -> list[Uncertainty]:
+    """An area has the case's one uncertainty, and never that of its own history."""
     if keys.history and keys.uncertainty.sigma is None:
-        files.findings.warn(
+        findings.warn(
             f"{place}, history",
             "it gives the peaks only, as all areas share one uncertainty; set load.uncertainty.sigma",
         )
-    peaks, _ = yearly_peaks(keys, shape, years, place, files)
-    steps = yearly_uncertainty(keys.uncertainty, None, shape, years, common_place, files.findings)
+    return yearly_uncertainty(keys.uncertainty, None, shape, years, f"{file}, load", findings)
+
+
+def _scaled(shape: Load, peaks: list[float], steps: list[Uncertainty]) -> list[Load]:
     return [shape.with_peak(mw).with_uncertainty(each) for mw, each in zip(peaks, steps, strict=True)]
 
 

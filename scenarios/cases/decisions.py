@@ -41,8 +41,13 @@ def warn_of_idle_keys(
 ) -> None:
     years = range(problem.years[0].year, problem.years[-1].year + 1)
     groups = [candidate.exclusive_group for candidate in problem.candidates]
+    order_from = years[0] if problem.order_from is None else problem.order_from
     for place, row in rows:
-        doubts = _of_unit(row, years) if isinstance(row, UnitRow) else _of_candidate(row, years, groups)
+        doubts = (
+            _of_unit(row, years)
+            if isinstance(row, UnitRow)
+            else _of_candidate(row, years, groups, order_from)
+        )
         for message in (message for applies, message in doubts if applies):
             findings.warn(place, message)
         for message in (message for applies, message in _remarks(row, years) if applies):
@@ -75,12 +80,17 @@ def _of_unit(row: UnitRow, years: range) -> list[Fault]:
     ]
 
 
-def _of_candidate(row: Row, years: range, groups: Sequence[str]) -> list[Fault]:
+def _of_candidate(row: Row, years: range, groups: Sequence[str], order_from: int) -> list[Fault]:
     assert isinstance(row, CandidateRow)  # the only other kind
     return [
         (
             row.last_year is not None and row.last_year < years[0],
             "last_year is before the horizon, so the row plays no part",
+        ),
+        (
+            row.lead_years and order_from + row.lead_years > years[-1],
+            f"with lead_years = {row.lead_years} it could first serve in {order_from + row.lead_years}, after the "
+            "horizon, so the row plays no part; to order it sooner, set horizon.order_from",
         ),
         (
             row.exclusive_group and groups.count(row.exclusive_group) == 1,

@@ -127,12 +127,6 @@ def _duration(keys: LoadKeys | SeasonKeys) -> list[float] | None:
     return polynomial_curve(keys.duration_polynomial)
 
 
-def yearly_loads(keys: LoadKeys, shape: Load, years: range, place: str, files: Files) -> list[Load]:
-    peaks, sigmas = yearly_peaks(keys, shape, years, place, files)
-    steps = yearly_uncertainty(keys.uncertainty, sigmas, shape, years, place, files.findings)
-    return [shape.with_peak(mw).with_uncertainty(each) for mw, each in zip(peaks, steps, strict=True)]
-
-
 def yearly_peaks(
     keys: LoadKeys, shape: Load, years: range, place: str, files: Files
 ) -> tuple[list[float], list[float] | None]:
@@ -153,11 +147,15 @@ def yearly_peaks(
         raise InputError(f"{place}.peak_mw: missing; give the first year's peak in MW, or a list of peaks")
     elif isinstance(peak, list | dict):
         peaks = _yearly(peak, years, f"{place}.peak_mw")
-    elif abs(math.log1p(keys.growth)) * len(years) > 100:
-        raise InputError(f"{place}.growth: {keys.growth:g} a year is beyond any load; write 5% as 0.05")
     else:
-        peaks = [(peak or shape.peak_mw) * (1 + keys.growth) ** n for n in range(len(years))]
+        peaks = grown(peak or shape.peak_mw, keys.growth, len(years), place)
     return peaks, sigmas
+
+
+def grown(peak_mw: float, growth: float, years: int, place: str) -> list[float]:
+    if abs(math.log1p(growth)) * years > 100:
+        raise InputError(f"{place}.growth: {growth:g} a year is beyond any load; write 5% as 0.05")
+    return [peak_mw * (1 + growth) ** n for n in range(years)]
 
 
 def yearly_uncertainty(

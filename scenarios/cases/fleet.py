@@ -105,6 +105,7 @@ def candidate_of(row: CandidateRow, unit: Unit) -> Candidate:
         min_units=row.min_units,
         exclusive_group=row.exclusive_group,
         requires=row.requires,
+        lead_years=row.lead_years,
         cost_of_capital=row.cost_of_capital,
         annuity_per_kw_year=row.annuity_per_kw_year,
     )

@@ -150,6 +150,12 @@ class CandidateRow(Row):
     min_units: Annotated[Count, Field(le=limits.UNITS)] = key(
         0, "the least number in service in the horizon's last year", ("minimum_units",)
     )
+    lead_years: Annotated[Count, Field(le=limits.YEARS)] = key(
+        0,
+        "the whole years from an order to service",
+        ("lead_time", "lead_time_years"),
+        {"years": 1, "year": 1},
+    )
     exclusive_group: Text = key("", "of the candidates with this label, one at most is built", kind="text")
     requires: Text = key(
         "", "a candidate of which a unit must be in service whenever one of this is", kind="text"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from scenarios import limits
 from scenarios.cases.fields import (
@@ -32,6 +32,9 @@ Polynomial = Annotated[list[Signed], Field(min_length=1, max_length=20)]
 class HorizonKeys(Section):
     first_year: YearNumber = key(..., "the first year planned")
     last_year: YearNumber = key(..., "the last year planned")
+    order_from: YearNumber | None = key(
+        None, "the first year in which an order may be placed; by default `first_year`"
+    )
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -324,6 +327,16 @@ class FilesKeys(Section):
     decimal: Literal[".", ","] | None = key(None, "the decimal mark, where 1,234 or 1.234 would be ambiguous")
 
 
+class FutureKeys(Section):
+    """Its other keys are overrides, as in a study."""
+
+    model_config = ConfigDict(extra="allow")
+
+    from_year: YearNumber = key(..., "it is its parent until then, and is known as that year begins")
+    probability: Share = key(..., "the chance of its whole story; `central` has what is left")
+    parent: Text = key("central", "the case as written, or an earlier future, whose changes it keeps")
+
+
 class CaseKeys(Section):
     format_version: Literal[1] = key(CASE_FORMAT, "the version of this format")
     name: Text = key("", "a label")
@@ -347,6 +360,7 @@ class CaseKeys(Section):
         {}, "by name: outage rates or ratings by degrees C, such as `{ -10 = 0.25, 0 = 0.08, 40 = 0.12 }`"
     )
     criteria: CriteriaKeys = key(CriteriaKeys.model_construct(), "what must hold in every year")
+    futures: dict[Text, FutureKeys] = key({}, "by name: another way that things may go, with its overrides")
     reserve: ReserveKeys = key(ReserveKeys.model_construct(), "the deterministic rules")
     maintenance: MaintenanceKeys = key(MaintenanceKeys.model_construct(), "planned outages")
     files: FilesKeys = key(FilesKeys.model_construct(), "how tables are read")

@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, get_args
+
+from pydantic_core import to_jsonable_python
 
 from planner import PlanningError, Plant, Problem, ReserveKind, ReserveRule, Year
 from reliability import Unit
@@ -19,11 +21,13 @@ from scenarios.cases.decisions import check_prerequisites, warn_of_idle_keys
 from scenarios.cases.fields import M, Section, validate
 from scenarios.cases.fleet import candidate_of, plant_of, tie_of, unit_of
 from scenarios.cases.fleet_rows import CandidateRow, UnitRow
-from scenarios.cases.keys import AreaKeys, CaseKeys, FilesKeys, HorizonKeys, LoadKeys
+from scenarios.cases.futures import Story, check_futures, overrides_of, with_futures
+from scenarios.cases.keys import AreaKeys, CaseKeys, FilesKeys, FutureKeys, HorizonKeys, LoadKeys
 from scenarios.cases.misleading import warn_of_misleading
 from scenarios.cases.network import check_reach, joined, placed
 from scenarios.cases.objects import Objects, wrong_kind
 from scenarios.cases.overrides import TABLES, overridden
+from scenarios.cases.peaks import Peaks
 from scenarios.cases.profiles import Profiles
 from scenarios.cases.rows import Row
 from scenarios.cases.slips import warn_of_daily_rates, warn_of_reservoirs, warn_of_slips
@@ -97,12 +101,29 @@ def read_case(
     path: Path, overrides: Mapping[str, Any], files: Files, given: Mapping[str, Any] | None = None
 ) -> Case:
     """The case in the file at `path`, unless its keys are `given`."""
-    findings, file = files.findings, str(path)
-    data, cells = overridden(files.toml(path) if given is None else given, overrides, file)
+    file = str(path)
+    central = Story(*overridden(files.toml(path) if given is None else given, overrides, file), Peaks())
+    case, keys = _read_story(path, central, files)
+    if not keys.futures:
+        return case
+
+    def read(story: Story, findings: Findings) -> Problem:
+        data = {name: value for name, value in story.data.items() if name != "futures"}
+        own = replace(files, findings=findings, headers=[])
+        return _read_story(path, replace(story, data=data), own)[0].problem
+
+    problem = with_futures(case.problem, keys.futures, central, read, file, files.findings)
+    return replace(case, problem=problem, notes=tuple(grouped(files.findings.notes)))
+
+
+def _read_story(path: Path, story: Story, files: Files) -> tuple[Case, CaseKeys]:
+    findings, file, data = files.findings, str(path), dict(story.data)
     if data.get("areas"):
         data.setdefault("load", {})
     keys = validate(CaseKeys, data, file, findings)
-    parts = _read_parts(keys, data, cells, file, files)
+    if keys:
+        check_futures(keys.futures, keys.horizon.years, file, findings)
+    parts = _read_parts(keys, replace(story, data=data), file, files)
     # Labels are checked against the rows, which is fair only if none is missing.
     if_whole = Findings() if findings.problems else findings
     check_prerequisites(parts.rows, if_whole)
@@ -126,18 +147,12 @@ def read_case(
     clock = parts.load.series.clock if parts.load.series else None
     notes = tuple(grouped(findings.notes))
     as_read = tuple(files.headers), daily.temperatures.own if daily.temperatures else {}
-    return Case(name, path, problem, _inputs(keys, parts), files.digests, notes, clock, *as_read)
+    return Case(name, path, problem, _inputs(keys, parts), files.digests, notes, clock, *as_read), keys
 
 
-def _read_parts(
-    keys: CaseKeys | None,
-    data: Mapping[str, Any],
-    cells: Mapping[str, dict[str, Any]],
-    file: str,
-    files: Files,
-) -> _Parts:
+def _read_parts(keys: CaseKeys | None, story: Story, file: str, files: Files) -> _Parts:
     """Where one section is faulty the others are still read, so that every problem is listed at once."""
-    parts, findings = _Parts(), files.findings
+    parts, findings, data, cells = _Parts(), files.findings, story.data, story.cells
 
     def table(kind: TableKind[M]) -> list[tuple[str, M]]:
         source, changes, place = data.get(kind.key, []), cells[kind.key], f"{file}, {kind.key}"
@@ -155,7 +170,7 @@ def _read_parts(
     with findings.gathering(file):
         areas = parts.areas = read_areas(data.get("areas", []), f"{file}, areas", files, cells["areas"])
     if load_keys and areas is not None:
-        parts.load = read_load(load_keys, areas, horizon.years if horizon else None, file, files)
+        parts.load = read_load(load_keys, areas, horizon.years if horizon else None, story.peaks, file, files)
     parts.rows = [*((place, row.split()) for place, row in table(_UNITS)), *table(_CANDIDATES)]
     parts.rows, parts.ties = _one_spelling(parts, keys), table(_TIES)
     if areas is None:  # without them, no row can be placed
@@ -276,13 +291,20 @@ def _problem(
             value_of_lost_load=keys.economics.value_of_lost_load or 0.0,
             reserve_rules=tuple(ReserveRule(kind, getattr(keys.reserve, kind)) for kind in kinds),
             step_mw=keys.grid_step_mw,
+            order_from=keys.horizon.order_from,
         )
     except PlanningError as error:
         raise InputError(f"{file}: {error}") from None
 
 
 def _inputs(keys: CaseKeys, parts: _Parts) -> dict[str, Any]:
-    inputs = keys.model_dump(mode="json", exclude_none=True, exclude=set(TABLES), warnings=False)
+    inputs = keys.model_dump(mode="json", exclude_none=True, exclude={*TABLES, "futures"}, warnings=False)
+    if keys.futures:
+        inputs["futures"] = {
+            name: {key: getattr(each, key) for key in FutureKeys.model_fields}
+            | to_jsonable_python(overrides_of(each))
+            for name, each in keys.futures.items()
+        }
 
     def as_given(rows: Iterable[Section]) -> list[dict[str, Any]]:
         return [

@@ -1,4 +1,4 @@
-"""A study's overrides, set on a case's keys before they are validated."""
+"""The overrides of a study or a future, set on a case's keys before they are validated."""
 
 import copy
 from collections.abc import Mapping
@@ -9,6 +9,18 @@ from scenarios.errors import InputError
 from scenarios.spelling import suggestion
 
 TABLES = ("units", "candidates", "areas", "ties")
+
+
+def dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Without quotation marks, load.growth = ... is a nested table; treat it as "load.growth"."""
+    flattened: dict[str, Any] = {}
+    for name, value in table.items():
+        flattened |= (
+            dotted(value, f"{prefix}{name}.")
+            if isinstance(value, dict) and value
+            else {f"{prefix}{name}": value}
+        )
+    return flattened
 
 
 def overridden(
@@ -29,16 +41,18 @@ def overridden(
     return data, cells
 
 
-def set_key(table: dict[str, Any], dotted: str, value: Any, place: str | None) -> None:
+def set_key(table: dict[str, Any], key: str, value: Any, place: str | None) -> None:
     """Set a key, or remove it if the value is "". With a `place`, one to be removed must be there.
 
     Inner tables are copied on the way down, as every scenario of a study shares them.
     """
-    *sections, last = dotted.split(".")
+    *sections, last = key.split(".")
     for section in sections:
         inner = table.get(section)
         table[section] = dict(inner) if isinstance(inner, dict) else {}
         table = table[section]
+    if last.isdigit() and int(last) in table:  # a year, in a case that comes from Python
+        table[last] = table.pop(int(last))  # type: ignore[call-overload]
     if not (value is None or (isinstance(value, str) and not value)):
         table[last] = copy.deepcopy(value)
     elif last in table:

@@ -10,6 +10,7 @@ import planner
 from planner import Candidate, PlanningError, Plant, Problem
 from reliability import Load, Unit
 from reliability.system.units import charge_share
+from scenarios.cases.futures import overrides_in
 from scenarios.cases.loader import Case
 from scenarios.cases.misleading import running_cost
 from scenarios.outputs.results.rows import flat
@@ -17,6 +18,7 @@ from scenarios.spelling import listed
 
 HEADINGS = {
     "years": "Years",
+    "futures": "Futures",
     "fleet": "The fleet, in the first year",
     "reservoirs": "Reservoirs: a whole row, or one new unit",
     "weather": "Weather: each day's temperature, in degrees C",
@@ -83,6 +85,7 @@ def case_overview(case: Case) -> dict[str, Any]:
     return {
         "summary": summary,
         "years": rows,
+        "futures": _futures(case),
         "fleet": _fleet(problem),
         "reservoirs": [
             _reservoir(unit, max(unit.count, 1), load.year_hours)
@@ -102,6 +105,26 @@ def case_overview(case: Case) -> dict[str, Any]:
         "conditions": _conditions(problem),
         "can_run": can_run,
     }
+
+
+def _futures(case: Case) -> list[dict[str, Any]]:
+    problem, last_peak = case.problem, f"peak_in_{case.problem.years[-1].year}_mw"
+    rows = [
+        {
+            "name": each.name,
+            "probability": each.probability,
+            "from_year": each.from_year,
+            "parent": each.parent,
+        }
+        | {
+            last_peak: each.years[-1].load.peak_mw,
+            "overrides": _criteria_text(overrides_in(case.inputs, each.name)),
+        }
+        for each in problem.futures
+    ]
+    left = max(0.0, round(1 - sum(each.probability for each in problem.futures), 9))
+    central = {"name": "central", "probability": left, "from_year": problem.years[0].year, "parent": None}
+    return [central | {last_peak: problem.years[-1].load.peak_mw}, *rows] if rows else []
 
 
 def _mean_rate(row: dict[str, Any], unit: Unit) -> float | None:
@@ -257,6 +280,8 @@ def _of_plant(plant: Plant) -> list[str]:
 
 def _of_candidate(candidate: Candidate, problem: Problem) -> list[str]:
     words = []
+    if candidate.lead_years:
+        words.append(f"ordered {candidate.lead_years} year{'s' * (candidate.lead_years != 1)} ahead")
     if candidate.last_year is not None:
         words.append(f"added by {candidate.last_year}")
     if candidate.min_units:

@@ -33,12 +33,13 @@ class PlanRow(Section):
         "the number added in that year; negative for the number retired",
         ("count", "units_added", "additions"),
     )
+    future: Text = key("", "the future in which the row holds; by default, every one", kind="text")
 
 
 _PLAN = TableKind("", PlanRow, limits.YEARS * limits.CANDIDATES)
 
 
-Plan = dict[int, dict[str, int]]
+Plan = dict[int | tuple[int, str], dict[str, int]]  # by year, or by year and future
 PlanSource = Union[str, os.PathLike[str], Mapping[int, Mapping[str, int]], "pd.DataFrame"]
 
 
@@ -72,7 +73,10 @@ def with_plan(case: Case, source: PlanSource) -> tuple[Case, Plan]:
 def read_plan(reference: str, problem: Problem, files: Files) -> Plan:
     """A plan file as {year: {name: units}}, with its zeros. Rows for the same year and name add up."""
     plan = _checked(read_table(reference, _PLAN, reference, files), problem, files.findings)
-    if sum(max(0, units) for changes in plan.values() for units in changes.values()) > limits.UNITS:
+    added: Counter[str] = Counter()
+    for when, changes in plan.items():
+        added[when[1] if isinstance(when, tuple) else ""] += sum(max(0, units) for units in changes.values())
+    if added.pop("", 0) + max(added.values(), default=0) > limits.UNITS:
         files.findings.problem(reference, f"over the limit of {limits.UNITS:,} units; use larger blocks")
     files.findings.raise_if_any()
     return plan
@@ -82,20 +86,26 @@ def _checked(rows: Sequence[tuple[str, PlanRow]], problem: Problem, findings: Fi
     plants = {plant.unit.name: plant for plant in problem.plants}
     candidates, years = problem.candidate_names, [year.year for year in problem.years]
     plan: Plan = {}
-    retired: Counter[str] = Counter()
+    retired: Counter[tuple[str, str]] = Counter()
+    futures = problem.future_names
     for place, row in sorted(rows, key=lambda each: each[1].year):
-        name = row.candidate
-        # A name such as =1+1 is written with an apostrophe before it, so that spreadsheets keep it as text.
-        if name[:1] == "'" and (name[1:] in candidates or name[1:] in plants):
-            name = name[1:]
+        name, future = _as_named(row.candidate, [*candidates, *plants]), _as_named(row.future, futures)
+        if future and future not in futures:
+            findings.problem(
+                f"{place}, future", f"the case has no future {future!r}; {suggestion(future, futures)}"
+            )
+            continue
         if row.year not in years:
             findings.problem(
                 f"{place}, year", f"{row.year} is outside the horizon; use {years[0]} to {years[-1]}"
             )
         if name in plants:
-            retired[name] += max(0, -row.units)
-            if fault := _fault_in_retiring(plants[name], row, retired[name]):
-                findings.problem(f"{place}, units", fault)
+            retired[name, future] += max(0, -row.units)
+            so_far = sum(retired[name, each] for each in {future, ""})
+            versions = [year.version_of(plants[name]) for year in problem.every_year if year.year == row.year]
+            faults = [_fault_in_retiring(each, row, so_far) for each in versions or [plants[name]]]
+            if all(faults):
+                findings.problem(f"{place}, units", faults[0] or "")
         elif name not in candidates:
             kind, known = ("unit", list(plants)) if row.units < 0 else ("candidate", candidates)
             findings.problem(
@@ -106,9 +116,14 @@ def _checked(rows: Sequence[tuple[str, PlanRow]], problem: Problem, findings: Fi
                 f"{place}, units",
                 f"{row.units} would retire a candidate, which stays once it is built; give 0 or more",
             )
-        changes = plan.setdefault(row.year, {})
+        changes = plan.setdefault((row.year, future) if future else row.year, {})
         changes[name] = changes.get(name, 0) + row.units
     return plan
+
+
+def _as_named(text: str, names: Sequence[str]) -> str:
+    """A name such as =1+1 is written with an apostrophe before it, so that spreadsheets keep it as text."""
+    return text[1:] if text[:1] == "'" and text[1:] in names else text
 
 
 def _fault_in_retiring(plant: Plant, row: PlanRow, retired_so_far: int) -> str | None:

@@ -8,10 +8,12 @@ from scenarios.cases.area_rows import AreaRow, TieRow
 from scenarios.cases.demand import LevelRow
 from scenarios.cases.fields import Section, keys_of, section_in
 from scenarios.cases.fleet_rows import CandidateRow, UnitRow
-from scenarios.cases.keys import AreaKeys, CaseKeys, DemandKeys
+from scenarios.cases.keys import AreaKeys, CaseKeys, DemandKeys, FutureKeys
 from scenarios.cases.plans import PlanRow
 from scenarios.cases.rows import Row
 from scenarios.cases.sources import ProfileKeys, SeriesKeys, TableKeys
+
+_BY_NAME = (ProfileKeys, FutureKeys)
 
 
 def schema_of(model: type[Section], name: str) -> dict[str, Any]:
@@ -78,7 +80,7 @@ def _lines(model: type[Section], prefix: str = "", skip: type[Section] = Section
         inner = section_in(info)
         if name in skip.model_fields:
             continue
-        if inner in (None, ProfileKeys) or info.default is None:
+        if inner in (None, *_BY_NAME) or info.default is None:
             default = (
                 "required"
                 if info.is_required()
@@ -88,7 +90,7 @@ def _lines(model: type[Section], prefix: str = "", skip: type[Section] = Section
             )
             meaning = (info.description or "").replace("|", "\\|")
             yield f"| `{prefix}{name}` | {default} | {meaning} |"
-        if inner and inner is not ProfileKeys:
+        if inner and inner not in _BY_NAME:
             yield from _lines(
                 inner, f"{prefix}{name}.", SeriesKeys if issubclass(inner, SeriesKeys) else Section
             )
@@ -105,6 +107,7 @@ def case_reference() -> str:
             SeriesKeys
         ),
         "Keys of `[profiles.NAME]` only": markdown_table(ProfileKeys, skip=SeriesKeys),
+        "Keys of `[futures.NAME]`, beside its overrides": markdown_table(FutureKeys),
         "Keys that say how to read a table": markdown_table(TableKeys),
         "Columns of units and candidates": markdown_table(Row, "Column"),
         "Columns of units only": markdown_table(UnitRow, "Column", Row),

@@ -234,7 +234,7 @@ def _export(args: Namespace) -> int:
     case = load_case(args.case)
     tell(*case.notes)
     with Heartbeat("exporting"):
-        done = export_network(case, args.plan, args.year, args.out)
+        done = export_network(case, args.plan, args.year, args.out, future=args.future)
     tell(*done.notes)
     print(json.dumps(asdict(done), indent=1, default=str) if args.json else printable(f"Wrote {done.path}."))
     return 0

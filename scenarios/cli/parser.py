@@ -158,7 +158,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument(
         "--explain",
         action="store_true",
-        help="plan again without each type that is built, and with limits half and twice as strict",
+        help="plan again without each type built, with limits half and twice as strict, and with foresight",
     )
 
     searching(command("compare", "the optimised plan beside every rule"))
@@ -194,6 +194,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--plan", metavar="FILE", help="a table year,candidate,units of additions and retirements"
     )
     sub.add_argument("--year", type=int, metavar="YEAR", help="needed if the case has several")
+    sub.add_argument("--future", metavar="NAME", help="of a case with futures (default: central)")
     sub.add_argument(
         "--out",
         metavar="FILE",

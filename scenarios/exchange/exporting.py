@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,9 +15,10 @@ import pandas as pd
 from planner import Problem, Year
 from reliability import Load, Unit
 from reliability.system.units import charge_share
+from scenarios.api import faults_of
 from scenarios.cases.alignment import Floats
 from scenarios.cases.loader import Case, CaseSource, load_case
-from scenarios.cases.plans import PlanSource, with_plan
+from scenarios.cases.plans import Plan, PlanSource, with_plan
 from scenarios.errors import InputError
 from scenarios.exchange.ledger import Ledger
 from scenarios.exchange.library import check_target, using_pypsa, write_network
@@ -44,13 +46,22 @@ def export_network(
     plan: PlanSource | None = None,
     year: int | None = None,
     out: str | os.PathLike[str] | None = None,
+    *,
+    future: str | None = None,
 ) -> Exported:
-    """Write the fleet of `year`, with `plan` applied, to `out`, which is by default CASE-YEAR.nc."""
+    """Write the fleet of `year`, with `plan` applied, to `out`, which is by default CASE-YEAR.nc.
+
+    Of a case with futures, it is that of `future`, by default the central one.
+    """
     case = case if isinstance(case, Case) else load_case(case)
     known_notes = len(case.notes)
-    case, changes = with_plan(case, plan or {})
-    chosen, ledger = _year_in(case, year), Ledger()
+    case, every = with_plan(case, {} if plan is None else plan)
+    ledger = Ledger()
+    if case.problem.futures and future is None:
+        ledger.note("this is the central future; --future names another")
+    case, chosen, changes = _in_future(case, every, year, future or "central")
     stem = case.path.resolve().parent.name if case.path.name == "case.toml" else case.path.stem
+    stem += "-" + re.sub(r"[^\w-]", "_", future) if future else ""
     path = Path(f"{stem}-{chosen.year}.nc" if out is None else out)
     check_target(path, case.files)
     fleet = [_priced(unit, chosen) for unit in _fleet(case.problem, changes, chosen.year)]
@@ -59,7 +70,7 @@ def export_network(
     if plan is None and case.problem.candidates:
         ledger.note("no plan was given, so nothing is added or retired")
     with using_pypsa() as pypsa:
-        title, suffix = f"{case.name}, {chosen.year}", path.suffix.lower()
+        title, suffix = ", ".join(filter(None, (case.name, future, str(chosen.year)))), path.suffix.lower()
         network = pypsa.Network(name=safe_names([title], suffix).get(title, title))
         _set_snapshots(network, case, chosen, ledger)
         _add_areas(
@@ -72,6 +83,23 @@ def export_network(
         network.meta = {"firmplan": about | ({"names": names} if names else {})}
         write_network(network, path)
     return Exported(path, chosen.year, (*case.notes[known_notes:], *ledger.lines()))
+
+
+def _in_future(
+    case: Case, plan: Plan, year: int | None, future: str
+) -> tuple[Case, Year, dict[int, Counter[str]]]:
+    """The case with its rows as they stand in that year of a future, the year, and the plan on the way."""
+    with faults_of(case):
+        story = case.problem.story(future)
+    problem = replace(case.problem, years=tuple(each for _, each in story), futures=())
+    chosen = _year_in(replace(case, problem=problem), year)
+    changes = {}
+    for owner, each in story:
+        changes[each.year] = Counter(plan.get(each.year, {}))
+        changes[each.year].update(plan.get((each.year, owner), {}) | plan.get((each.year, future), {}))
+    lost_load = problem.value_of_lost_load if chosen.value_of_lost_load is None else chosen.value_of_lost_load
+    problem = replace(problem.with_rows(chosen.version_of), value_of_lost_load=lost_load)
+    return replace(case, problem=problem), chosen, changes
 
 
 def _year_in(case: Case, year: int | None) -> Year:

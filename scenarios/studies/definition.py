@@ -20,6 +20,7 @@ from scenarios.bundled import locate
 from scenarios.cases.fields import Amount, Listed, Section, Share, Text, YearNumber, key, validate
 from scenarios.cases.loader import MAPPING, Case, CaseSource, read_case
 from scenarios.cases.objects import Objects, wrong_kind
+from scenarios.cases.overrides import dotted
 from scenarios.errors import Findings, InputError
 from scenarios.outputs.results.document import versions
 from scenarios.outputs.results.rows import flat
@@ -126,8 +127,8 @@ def read_study(source: CaseSource, progress: Progress | None = None) -> Study:
     keys = validate(StudyKeys, data if case_keys is None else data | {"case": str(MAPPING)}, file, findings)
     findings.raise_if_any()
     assert keys is not None  # or a problem would have been raised
-    vary = _dotted(keys.vary)
-    named = {name: _dotted(overrides) for name, overrides in keys.scenarios.items()} or {"base": {}}
+    vary = dotted(keys.vary)
+    named = {name: dotted(overrides) for name, overrides in keys.scenarios.items()} or {"base": {}}
     _check_shape(keys, vary, named, file, findings)
     beside = files.find(keys.case)
     named_case = beside if beside.exists() or beside.suffix else keys.case
@@ -171,18 +172,6 @@ def _short_names(keys: list[str]) -> dict[str, str]:
         key: word if last.count(word) == 1 else key.partition(".")[2] or key
         for key, word in zip(keys, last, strict=True)
     }
-
-
-def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Without quotation marks, load.growth = ... is a nested table; treat it as "load.growth"."""
-    flattened: dict[str, Any] = {}
-    for name, value in table.items():
-        flattened |= (
-            _dotted(value, f"{prefix}{name}.")
-            if isinstance(value, dict) and value
-            else {prefix + name: value}
-        )
-    return flattened
 
 
 def _check_shape(
