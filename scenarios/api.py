@@ -47,9 +47,9 @@ def assess(
             raise InputError(
                 f"{name}: {getattr(analyses, name)} is not from 0 to the limit of {most:,}; change it"
             )
-    case, plan = (case, None) if plan is None else with_plan(case, plan)
+    case, changes = (case, None) if plan is None else with_plan(case, plan)
     with faults_of(case):
-        result = planner.assess(case.problem, plan, analyses)
+        result = planner.assess(case.problem, changes, analyses)
     return _output("assess", plain(result), case, vars(analyses))
 
 

@@ -84,7 +84,7 @@ class Worth:
         search, path, first = self.search, self.tree.paths[f].tolist(), outcome.years[0].year
         given = {(path.index(y), name): units for (y, name), units in self._given().items() if y in path}
         if any(held.get(key, units) != units for key, units in given.items()):
-            return replace(outcome, obstacle="its orders are not those that are held fixed")
+            return replace(outcome, obstacle="its orders are not those that are held fixed.")
         fixed: dict[int, dict[str, int]] = {}
         for (t, name), units in (given | dict(held)).items():
             fixed.setdefault(first + t, {})[name] = units
@@ -99,7 +99,7 @@ class Worth:
             outcome.years[t] = _without(outcome.years[t], failure.criterion)
             outcome.missed.append((failure.year, failure.criterion))
         if other.plan is None:
-            return replace(outcome, obstacle=failure.message if failure else "no plan was found")
+            return replace(outcome, obstacle=failure.message if failure else "no plan was found.")
         bound = np.nan if other.assumed_caps or other.bound == -np.inf else other.bound
         return replace(outcome, plan=other.plan, cost=other.cost, bound=bound)
 
@@ -215,6 +215,6 @@ def _row(future: str, outcome: _Outcome) -> dict[str, Cell]:
         "total_cost": _known(outcome.cost),
         "lower_bound": _known(outcome.bound),
         "failing_years": ", ".join(map(str, sorted({year for year, _ in outcome.missed}))),
-        "failed_criteria": ", ".join(dict.fromkeys(name for _, name in outcome.missed)),
+        "failed_criteria": "; ".join(dict.fromkeys(name for _, name in outcome.missed)),
         "obstacle": outcome.obstacle,
     }

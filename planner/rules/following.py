@@ -2,19 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import permutations
+from itertools import chain, permutations
+from typing import NamedTuple
 
 import numpy as np
 
 from planner.evaluation.evaluator import price
+from planner.model.conditions.lead_time import SameOrders
 from planner.model.horizon import Horizon
 from planner.result import Failure, Result
 from planner.rules.greedy import add_until_met
 from planner.rules.headroom import Headroom
 from planner.rules.reserve import add_to_reserve
-from planner.rules.rule import Rule, Unmet
+from planner.rules.rule import Rule, Unmet, expected_mw
+from planner.search import tuning
 from planner.search.diagnosis import failure, failure_without_figures, holding_back
-from planner.search.space import allowed_space
+from planner.search.space import Space, allowed_space
 from reliability.arrays import Flags, Ints
 
 
@@ -40,8 +43,43 @@ def usable_types(horizon: Horizon, rule: Rule) -> Flags:
 
 
 def _year_by_year(horizon: Horizon, rule: Rule) -> Iterator[tuple[Ints, Failure | None]]:
-    """Node by node."""
-    tree, space, usable = horizon.tree, allowed_space(horizon), usable_types(horizon, rule)
+    """Node by node. Among futures, the greedy rule orders sooner what could not come fast enough later."""
+    space = allowed_space(horizon)
+    steps, made = _steps(horizon, rule, space), []
+    attempts = 0 if horizon.tree.is_chain or rule.reserve else tuning.MOST_BROUGHT_FORWARD
+    while attempts and (step := next(steps, None)):
+        made.append(step)
+        if step.failure:
+            if not (sooner := _with_one_more(horizon, space, len(made) - 1, step)):
+                break
+            space, steps, made, attempts = sooner, _steps(horizon, rule, sooner), [], attempts - 1
+    return ((step.counts, step.failure) for step in chain(made, steps))
+
+
+class _Step(NamedTuple):
+    """A node's fleet. With the rule's first failure come the types that it `wanted` more of."""
+
+    counts: Ints
+    failure: Failure | None = None
+    wanted: Flags | bool = False
+
+
+def _with_one_more(horizon: Horizon, space: Space, y: int, step: _Step) -> Space | None:
+    """The space with one more unit by then, of the cheapest type that a yearly limit alone has held back."""
+    yearly_cost = horizon.money.annuity[y] + horizon.money.fixed[y]
+    each_mw = np.array([expected_mw(unit) for unit in horizon.stages[y].types])
+    could_grow = step.wanted & (step.counts < space.high[y]) & ~space.open_ended[y] & (each_mw > 0)
+    for i in sorted(np.flatnonzero(could_grow), key=lambda i: yearly_cost[i] / each_mw[i]):
+        low = space.low.copy()
+        low[y, i] = step.counts[i] + 1
+        sooner = space.within(low, space.high).tightened()
+        if not sooner.is_empty and (sooner.low > space.low)[horizon.tree.year < horizon.tree.year[y]].any():
+            return sooner
+    return None
+
+
+def _steps(horizon: Horizon, rule: Rule, space: Space) -> Iterator[_Step]:
+    tree, usable = horizon.tree, usable_types(horizon, rule)
     plan, has_failed = np.zeros(horizon.shape, dtype=np.int64), False
     for year in np.unique(tree.year):
         nodes = np.flatnonzero(tree.year == year).tolist()
@@ -50,13 +88,18 @@ def _year_by_year(horizon: Horizon, rule: Rule) -> Iterator[tuple[Ints, Failure 
         for y, room in zip(nodes, rooms, strict=True):
             plan[y] = counts = room.counts
             if not (unmet := unmet_at[y]) or has_failed:
-                yield counts, None
+                yield _Step(counts)
                 continue
-            has_failed = True
-            binding = holding_back(horizon, y, counts, usable & unmet.mended_by)
+            has_failed, wanted = True, usable & unmet.mended_by
+            is_for_others = (counts >= space.high[y]) | (counts < room.own_most(counts))
+            binding = [
+                each
+                for each in holding_back(horizon, y, counts, wanted)
+                if not isinstance(each, SameOrders) or is_for_others[each.i]
+            ]
             others = [] if binding else ["no unit that the rule may add would help"]
             figures = unmet.name, unmet.target, unmet.at_most, unmet.value()
-            yield counts, failure(_opening(rule), tree, y, *figures, "found", binding, others)
+            yield _Step(counts, failure(_opening(rule), tree, y, *figures, "found", binding, others), wanted)
 
 
 def _add_in_every_future(

@@ -46,10 +46,10 @@ class Headroom:
 
     def most(self, counts: Ints) -> Ints:
         """The number that each type could grow to, if no other did."""
-        most = self._own_most(counts)
+        most = self.own_most(counts)
         for other, shared in self.others:
             if other.links:
-                theirs = other._own_most(np.where(shared, counts, other.counts))
+                theirs = other.own_most(np.where(shared, counts, other.counts))
                 most = np.where(shared, np.minimum(most, theirs), most)
         return most
 
@@ -71,7 +71,7 @@ class Headroom:
                     other.add(other.counts, i, max(0, int(self.counts[i] - other.counts[i])))
                 other.share()
 
-    def _own_most(self, counts: Ints) -> Ints:
+    def own_most(self, counts: Ints) -> Ints:
         most = np.where(self.usable, self.limit, counts)
         for i in np.flatnonzero(most > counts).tolist() if self.links else ():
             ready = counts + self._lacking(counts, i)

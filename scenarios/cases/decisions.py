@@ -89,8 +89,8 @@ def _of_candidate(row: Row, years: range, groups: Sequence[str], order_from: int
         ),
         (
             row.lead_years and order_from + row.lead_years > years[-1],
-            f"with lead_years = {row.lead_years} it could first serve in {order_from + row.lead_years}, after the "
-            "horizon, so the row plays no part; to order it sooner, set horizon.order_from",
+            f"with lead_years = {row.lead_years} it could first serve in {order_from + row.lead_years}, "
+            "after the horizon, so the row plays no part; to order it sooner, set horizon.order_from",
         ),
         (
             row.exclusive_group and groups.count(row.exclusive_group) == 1,

@@ -41,7 +41,7 @@ def overridden(
     return data, cells
 
 
-def set_key(table: dict[str, Any], key: str, value: Any, place: str | None) -> None:
+def set_key(table: dict[Any, Any], key: str, value: Any, place: str | None) -> None:
     """Set a key, or remove it if the value is "". With a `place`, one to be removed must be there.
 
     Inner tables are copied on the way down, as every scenario of a study shares them.
@@ -52,7 +52,7 @@ def set_key(table: dict[str, Any], key: str, value: Any, place: str | None) -> N
         table[section] = dict(inner) if isinstance(inner, dict) else {}
         table = table[section]
     if last.isdigit() and int(last) in table:  # a year, in a case that comes from Python
-        table[last] = table.pop(int(last))  # type: ignore[call-overload]
+        table[last] = table.pop(int(last))
     if not (value is None or (isinstance(value, str) and not value)):
         table[last] = copy.deepcopy(value)
     elif last in table:

@@ -8,10 +8,11 @@ from pathlib import Path
 from planner import Settings
 from scenarios.api import about
 from scenarios.cases.loader import CaseSource
+from scenarios.cases.plans import Plan
 from scenarios.errors import InputError
 from scenarios.outputs.output import Output
 from scenarios.outputs.results.document import Document, document, plain, versions
-from scenarios.outputs.results.rows import Row
+from scenarios.outputs.results.rows import Row, plan_rows
 from scenarios.outputs.saving import check_folder
 from scenarios.studies.definition import Progress, Scenario, Study, digest, read_study, split_method
 from scenarios.studies.store import Runs, Store
@@ -132,13 +133,13 @@ def _finish(
     return len(batch) - sum(job.key in undone for job in batch)
 
 
-def _plan_in(run: Document) -> dict[int, dict[str, int]]:
-    """A run's additions, and its retirements as negative numbers. An older stored run has none of those."""
-    return {
-        year["year"]: year["additions"]
-        | {name: -units for name, units in year.get("retirements", {}).items()}
-        for year in run["result"]["years"]
-    }
+def _plan_in(run: Document) -> Plan:
+    """A run's additions, and its retirements as negative numbers."""
+    plan: Plan = {year["year"]: {} for year in run["result"]["years"]}
+    for row in plan_rows(run["result"]):
+        when = (row["year"], row["future"]) if "future" in row else row["year"]
+        plan.setdefault(when, {})[row["candidate"]] = row["units"]
+    return plan
 
 
 def _stress_test(

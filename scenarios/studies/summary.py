@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import Any
 
-from scenarios.outputs.results.document import Document
-from scenarios.outputs.results.rows import Row, flat, overview, present_costs
+from scenarios.outputs.results.document import Document, every_year
+from scenarios.outputs.results.rows import Row, expected, flat, overview, present_costs
 from scenarios.studies.definition import PivotKeys
 
 _NO_RESULT: Document = {
@@ -29,7 +29,7 @@ def summary_row(
         "method": run["method"],
         **overview(result, from_year),
         **costs,
-        "capital_spent": sum(year["capital_spent"] for year in result["years"]) if priced else None,
+        "capital_spent": expected(result, "capital_spent") if priced else None,
         "saving": saving.get("amount"),
         "saving_share": saving.get("share"),
         "saving_against": saving.get("against"),
@@ -63,7 +63,7 @@ def pivot(rows: Sequence[Row], keys: PivotKeys) -> list[Row]:
 def regret_row(plan: Row, future: Row, priced: Document) -> Row:
     """Regret is the cost of `plan` in `future`, less that of the same method's own plan for it."""
     result = priced["result"] or _NO_RESULT
-    broken = [name for year in result["years"] for name in year["failed_criteria"]]
+    broken = [name for year in every_year(result) for name in year["failed_criteria"]]
     broken += [] if result.get("within_build_limits", True) else ["build limits"]
     own, cost = None if future["message"] else future["total_cost"], result["total_cost"]
     return {
@@ -74,6 +74,6 @@ def regret_row(plan: Row, future: Row, priced: Document) -> Row:
         "total_cost": cost,
         "regret": None if own is None or cost is None else cost - own,
         "criteria_broken": ", ".join(dict.fromkeys(broken)),
-        "years_failing": sum(not year["meets_criteria"] for year in result["years"]),
+        "years_failing": len({year["year"] for year in every_year(result) if not year["meets_criteria"]}),
         "error": priced["error"],
     }

@@ -22,7 +22,7 @@ class Task:
     candidate: str | None
     settings: Settings
     version: str
-    additions: dict[int, dict[str, int]] | None = None
+    additions: dict[int | tuple[int, str], dict[str, int]] | None = None
 
 
 def perform(task: Task) -> Document:

@@ -29,7 +29,8 @@ class Series:
 class Chart:
     """`name` is its key in `Output.figures`, and `section` that of the paper's section, or "brief".
 
-    With `categories`, each x is a place in that list, and the chart lies on its side to show them.
+    With `categories`, each x is a place in that list, and the chart lies on its side to show them. With
+    `levels`, each y is a place in that list, from the top.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Chart:
     categories: Sequence[str] = ()
     stacked: bool = True
     wide: bool = False
+    levels: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ _MOST_TIES = 8
 
 def plan_charts(plan: Plan) -> Iterator[Chart]:
     for number, index in enumerate([*plan.risk_indices, *plan.loss_indices()]):
-        leads = not number and not plan.moves("build", "retire")
+        leads = not number and not plan.futures and not plan.moves("build", "retire")
         yield replace(_risk(plan, index), section="brief" if leads else "risk")
     yield _margins(plan)
     if plan.is_priced:

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from scenarios.cases.curves import BUILT_IN, SOURCE
+from scenarios.cases.futures import overrides_in
 from scenarios.outputs.content.parts import Section
 from scenarios.outputs.content.views import Column, View, columns_for
 from scenarios.outputs.results.document import Document
 from scenarios.outputs.results.plan import Plan
 from scenarios.outputs.results.rows import assumptions
-from scenarios.outputs.words.formats import as_given, capitalised, counted, joined, megawatts, span
+from scenarios.outputs.words.formats import as_given, capitalised, counted, in_future, joined, megawatts, span
 from scenarios.outputs.words.keys import quantity, quantity_at, setting
 
 _TABLES = {
@@ -86,6 +87,24 @@ def _of_case(inputs: Document) -> Iterator[str]:
         for label, values in inputs["economics"][key].items():
             priced = quantity_at(("economics", key, label))
             yield f"The {priced.noun} is {priced.amount(values, currency)}."
+    yield from _futures(inputs)
+
+
+def _futures(inputs: Document) -> Iterator[str]:
+    horizon = inputs["horizon"]
+    if slow := [row for row in inputs["candidates"] if row.get("lead_years")]:
+        times = joined(f"{row['lead_years']} for {row['name']}" for row in slow)
+        first = horizon.get("order_from", horizon["first_year"])
+        yield f"No order is placed before {first}. The years from order to service are {times}."
+    for name, keys in inputs.get("futures", {}).items():
+        changes = joined(
+            f"the {setting(key).noun} is {setting(key).amount(value, inputs['currency'])}"
+            for key, value in overrides_in(inputs, name).items()
+        )
+        yield (
+            f"The future {name}, with a chance of {as_given(keys['probability'] * 100)}%, is {keys['parent']} "
+            f"until it shows itself in {keys['from_year']}. From then, {changes or 'nothing changes'}."
+        )
 
 
 def _shape(inputs: Document) -> str:
@@ -175,7 +194,9 @@ def _search(settings: Document) -> Iterator[str]:
         limit = "" if seconds is None else f", or after {as_given(seconds)} seconds"
         yield f"A search stops at a gap of {as_given(settings['gap'] * 100)}%{limit}."
     if held := settings.get("fix"):
-        choices = joined(f"{row['units']} x {row['candidate']} in {row['year']}" for row in held)
+        choices = joined(
+            f"{row['units']} x {row['candidate']} in {row['year']}{in_future(row)}" for row in held
+        )
         yield f"These choices are held fixed: {choices}."
 
 

@@ -4,7 +4,7 @@ from scenarios.outputs.content import assumptions, forecasts
 from scenarios.outputs.content.differences.brief import difference_brief
 from scenarios.outputs.content.differences.tables import difference_sections, notes_of_both
 from scenarios.outputs.content.parts import Brief, Paper
-from scenarios.outputs.content.plans import areas
+from scenarios.outputs.content.plans import areas, futures
 from scenarios.outputs.content.plans.analyses import further_tables
 from scenarios.outputs.content.plans.brief import plan_brief
 from scenarios.outputs.content.plans.reasons import why_this_plan
@@ -42,6 +42,11 @@ def paper_of(data: Document) -> Paper:
     if not plan.years:  # the case is impossible
         sections = [beside_the_rules(plan)]
         return Paper(kind, name, Brief(plan.result["failure"]["message"]), sections, plan.result["notes"])
-    makers = (why_this_plan, building, reliability, weather, areas.section, when_risk_falls, reservoir_levels)
-    sections = [make(plan) for make in (*makers, costs, beside_the_rules, further_tables)]
+    makers = (building, reliability, weather, areas.section, when_risk_falls, reservoir_levels, costs)
+    sections = [make(plan) for make in makers]
+    if plan.futures:
+        sections = [futures.section(plan), why_this_plan(plan), *map(futures.of_central, sections)]
+    else:
+        sections.insert(0, why_this_plan(plan))
+    sections += [beside_the_rules(plan), further_tables(plan)]
     return Paper(kind, name, plan_brief(plan), sections, plan.result["notes"], assumptions.of_plan(plan))

@@ -47,14 +47,14 @@ def figure(chart: Chart | Grid) -> Figure:
     layout |= {
         "barmode": "relative" if chart.stacked else "group",
         "hovermode": "closest",
-        "showlegend": True,
+        "showlegend": not chart.levels,
     }
     return {"data": traces, "layout": layout}
 
 
 def height(chart: Chart | Grid) -> int:
     """Of the drawing alone, in pixels."""
-    names = chart.rows if isinstance(chart, Grid) else chart.categories
+    names = chart.rows if isinstance(chart, Grid) else chart.categories or chart.levels
     if not names:
         return (
             _HEIGHT * 2 // 3
@@ -62,7 +62,7 @@ def height(chart: Chart | Grid) -> int:
             else _HEIGHT
         )
     lines = max(_wrapped(name).count("<br>") + 1 for name in names)
-    least = _HEIGHT if isinstance(chart, Grid) else 0
+    least = _HEIGHT if isinstance(chart, Grid) else _HEIGHT * 2 // 3 * bool(chart.levels)
     room = 8 if isinstance(chart, Grid) else 14
     return max(least, 60 + len(names) * (lines * _LINE_HEIGHT + room))
 
@@ -132,6 +132,9 @@ def _x_axis(chart: Chart) -> dict[str, Any]:
 
 
 def _y_axis(chart: Chart) -> dict[str, Any]:
+    if chart.levels:
+        ends = [len(chart.levels) - 0.5, -0.5]
+        return _AXIS | _named_ticks(chart.levels) | {"range": ends, "showgrid": False, "zeroline": False}
     axis = _AXIS | {"exponentformat": "none", "separatethousands": True}
     shown = [y for series in chart.series if not series.on_request for y in series.y if y and y > 0]
     if chart.y_scale != "log" or not shown:

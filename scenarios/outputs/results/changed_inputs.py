@@ -10,7 +10,7 @@ from scenarios.cases.keys import AreaKeys
 from scenarios.outputs.results.document import Document
 from scenarios.outputs.results.plan import Plan
 from scenarios.outputs.words.criteria import plan_name
-from scenarios.outputs.words.formats import capitalised, counted, joined, megawatts
+from scenarios.outputs.words.formats import capitalised, counted, in_future, joined, megawatts
 from scenarios.outputs.words.keys import TABLE_NOUNS, Quantity, quantity_at
 
 Path = tuple[str, ...]
@@ -137,4 +137,7 @@ def _method(label: str) -> str:
 def _held(rows: list[Document]) -> str:
     if len(rows) > _LONG_LIST:
         return counted(len(rows), "choice")
-    return joined(f"{row['units']} x {row['candidate']} in {row['year']}" for row in rows) or "none"
+    return (
+        joined(f"{row['units']} x {row['candidate']} in {row['year']}{in_future(row)}" for row in rows)
+        or "none"
+    )

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from scenarios.errors import InputError
 from scenarios.outputs.results.changed_inputs import changed_inputs
-from scenarios.outputs.results.document import Document
+from scenarios.outputs.results.document import Document, futures_of
 from scenarios.outputs.results.plan import Move, Plan, grouped, total_capital, total_mw
 from scenarios.outputs.results.rows import present_costs
 from scenarios.outputs.words.formats import years_text
@@ -66,6 +66,7 @@ def difference(first: Compared, second: Compared) -> Document:
         "costs": _costs(before, after, shared),
         "years": list(_years(before, after)),
         "areas": list(_areas(before, after, shared)),
+        "futures": list(_futures(before, after)),
         "notes": list(_notes(before, after, shared)),
     }
 
@@ -84,7 +85,7 @@ def _side(plan: Plan, source: str) -> Document:
         "last_year": plan.horizon[-1],
         **{key: plan.result[key] for key in _OF_RESULT},
         "risk_index": "eens_mwh" if index == "eens_share" else index,
-        "failing_years": [year["year"] for year in plan.years if not year["meets_criteria"]],
+        "failing_years": sorted({year["year"] for year in plan.nodes if not year["meets_criteria"]}),
         "notes": plan.result["notes"],
     }
 
@@ -124,8 +125,7 @@ def _costs(before: Plan, after: Plan, shared: list[int]) -> list[Document]:
 
 
 def _present(plan: Plan, shared: list[int]) -> dict[str, float]:
-    years = [year for year in plan.years if year["year"] in shared]
-    lines = present_costs(plan.result | {"years": years}, _rate(plan))
+    lines = present_costs(plan.result, _rate(plan), shared)
     return lines | {"total_cost": sum(lines.values())}
 
 
@@ -157,6 +157,30 @@ def _areas(before: Plan, after: Plan, shared: list[int]) -> Iterator[Document]:
         yield row
 
 
+def _futures(before: Plan, after: Plan) -> Iterator[Document]:
+    """Over each plan's whole horizon. A result without futures is its central one."""
+
+    def figures(plan: Plan) -> dict[str, Document]:
+        return {
+            each["name"] or "central": each
+            | {
+                "built_mw": sum(
+                    units * plan.candidates[name]["capacity_mw"]
+                    for year in each["years"]
+                    for name, units in year["additions"].items()
+                )
+            }
+            for each in futures_of(plan.result)
+        }
+
+    old, new = figures(before), figures(after)
+    for name in old | new if before.futures or after.futures else ():
+        row: Document = {"future": name}
+        for key in ("probability", "built_mw", "total_cost"):
+            row |= _paired(key, old.get(name, {}).get(key), new.get(name, {}).get(key))
+        yield row
+
+
 def _notes(before: Plan, after: Plan, shared: list[int]) -> Iterator[str]:
     if not shared:
         yield "The horizons share no year, so cost and risk are not compared."
@@ -165,6 +189,8 @@ def _notes(before: Plan, after: Plan, shared: list[int]) -> Iterator[str]:
             f"The horizons differ. Cost and risk are compared for {years_text(shared)} only; "
             "what is built and retired is over each plan's whole horizon."
         )
+    if before.futures or after.futures:
+        yield "The cost is the expected one. Steps and yearly figures are those of the central future."
     if before.currency != after.currency:
         names = " and ".join(plan.currency or "none stated" for plan in (before, after))
         yield f"The currencies differ ({names}), so no change in cost is given."

@@ -119,6 +119,23 @@ def read_document(path: Path) -> Document:
     return data
 
 
+def futures_of(result: Document) -> list[Document]:
+    """Each with its years from the first. A result that has none is its own only one, with no name."""
+    only = {"name": None, "probability": 1.0, "from_year": 0, "parent": None}
+    return result.get("futures") or [only | {key: result[key] for key in ("total_cost", "years")}]
+
+
+def every_year(result: Document) -> list[Document]:
+    """The years of all futures, each once, in order, and with the name of the `future` that it belongs to."""
+    own = [
+        year | {"future": future["name"]}
+        for future in futures_of(result)
+        for year in future["years"]
+        if year["year"] >= future["from_year"]
+    ]
+    return sorted(own, key=lambda year: year["year"])
+
+
 def main_result(data: Document) -> Document:
     """The result that an assess, plan or compare document is about."""
     return data["plans"][0] if data["kind"] == "compare" else data

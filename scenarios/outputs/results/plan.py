@@ -1,12 +1,12 @@
 """One result with its case: what it builds and retires, in MW and capital, and where its risk stands."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
 from scenarios.cases.fields import by_year
-from scenarios.outputs.results.document import SEARCHES, Document, main_result
+from scenarios.outputs.results.document import SEARCHES, Document, every_year, main_result
 from scenarios.outputs.words.keys import LOSSES, RISKS, criterion_of
 
 Action = Literal["build", "retire", "commit", "close"]
@@ -62,6 +62,19 @@ def risk_of(place: Document, index: str) -> float | None:
     return place[index]
 
 
+def tightest(years: list[Document], index: str, area: str = "") -> Document:
+    """The year that is nearest its limit, or furthest over it; without a limit, the riskiest."""
+    key = criterion_of(index)
+
+    def place(year: Document) -> Document:
+        return year["areas"][area] if area else year
+
+    def tightness(year: Document) -> float:
+        return (risk_of(place(year), index) or 0.0) / max(place(year)["limits"].get(key, 1.0), 1e-300)
+
+    return max([year for year in years if key in place(year)["limits"]] or years, key=tightness)
+
+
 def ties_in_service(year: Document) -> dict[str, Document]:
     return {name: tie for name, tie in year["ties"].items() if tie["capacity_mw"] or tie["reverse_mw"]}
 
@@ -71,12 +84,17 @@ def net_flow_mwh(tie: Document) -> float:
 
 
 class Plan:
-    """The main result of an assess, plan or compare document."""
+    """The main result of an assess, plan or compare document.
+
+    With `futures`, its years, moves and tables are the central one's, and `nodes` has the years of all.
+    """
 
     def __init__(self, data: Document) -> None:
         self.data, self.result, self.inputs = data, main_result(data), data["inputs"]
         self.currency: str = data["case"]["currency"]
         self.years = years_of(self.result)
+        self.futures: list[Document] = self.result.get("futures", [])
+        self.nodes = every_year(self.result | {"years": self.years})
         self.horizon = range(self.inputs["horizon"]["first_year"], self.inputs["horizon"]["last_year"] + 1)
         self.existing = {row["name"]: row for row in (*self.inputs["units"], *self.inputs.get("ties", []))}
         self.candidates = {row["name"]: row for row in self.inputs["candidates"]}
@@ -85,7 +103,24 @@ class Plan:
         self.has_areas = bool(self.years) and len(self.years[0]["areas"]) > 1
 
     def table(self, name: str) -> list[Document]:
+        return [row for row in self.whole_table(name) if row.get("future") in (None, "central")]
+
+    def whole_table(self, name: str) -> list[Document]:
         return self.result["tables"].get(name, [])
+
+    def orders(self) -> dict[tuple[int, str | None], list[Move]]:
+        """By the year in which they are placed, and the future that is known by then."""
+        found: dict[tuple[int, str | None], list[Move]] = {}
+        for row in self.whole_table("orders"):
+            action: Action = "build" if row["units"] > 0 else "retire"
+            stated = (self.existing | self.candidates)[row["candidate"]]
+            move = replace(self._move(action, stated, row["year"], abs(row["units"])), capital=row["capital"])
+            found.setdefault((row["order_year"], row.get("future")), []).append(move)
+        return found
+
+    @property
+    def order_from(self) -> int:
+        return self.inputs["horizon"].get("order_from", self.horizon[0])
 
     def limits(self, key: str, area: str = "") -> dict[int, float]:
         """The limit of a criterion, or that on a figure, in the years that have one."""
@@ -113,7 +148,7 @@ class Plan:
     @cached_property
     def risk_indices(self) -> list[str]:
         """Those that the system or an area has a limit on; without any, LOLE."""
-        places = [place for year in self.years for place in (year, *year["areas"].values())]
+        places = [place for year in self.nodes for place in (year, *year["areas"].values())]
         limited = {key for place in places for key in place["limits"]}
         known = "lole_days" if self.years[0]["lole_days"] is not None else "lole_hours"
         return [key for key in RISKS if key in limited] or [known]
@@ -141,14 +176,7 @@ class Plan:
         return "stores and dams" if any(row.get("inflow_mw") is not None for row in rows) else "stores"
 
     def worst_year(self, index: str, area: str = "") -> Document:
-        """That which is nearest its limit, or furthest over it; without a limit, the riskiest."""
-        limits = self.limits(index, area)
-
-        def tightness(year: Document) -> float:
-            risk = risk_of(year["areas"][area] if area else year, index) or 0.0
-            return risk / max(limits.get(year["year"], 1.0), 1e-300)
-
-        return max((year for year in self.years if year["year"] in limits or not limits), key=tightness)
+        return tightest(self.years, index, area)
 
     def moves(self, *actions: str) -> list[Move]:
         return [move for move in self._moves if move.action in actions]

@@ -1,10 +1,10 @@
 """A result boiled down to a row, and a document's keys as rows."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
-from scenarios.outputs.results.document import Document
+from scenarios.outputs.results.document import Document, every_year, futures_of
 
 Row = dict[str, Any]
 COST_LINES = ("investment_cost", "fixed_cost", "production_cost", "outage_cost", "retirement_cost")
@@ -16,13 +16,18 @@ def flat(value: Any) -> Any:
 
 
 def overview(result: Document, from_year: int | None = None) -> Row:
-    """One row on a result. The mean margin and the worst risk leave out years before `from_year`."""
-    years = [year for year in result["years"] if from_year is None or year["year"] >= from_year]
+    """One row on a result. The mean margin and the worst risk leave out years before `from_year`.
 
-    failing = [year for year in result["years"] if not year["meets_criteria"]]
+    The criteria and the worst risk are those of all futures; the units and the margin are the central one's.
+    """
+    years, nodes = (
+        [year for year in each if from_year is None or year["year"] >= from_year]
+        for each in (result["years"], every_year(result))
+    )
+    failing = [year for year in every_year(result) if not year["meets_criteria"]]
 
     def worst(index: str) -> float | None:
-        return max((year[index] for year in years if year[index] is not None), default=None)
+        return max((year[index] for year in nodes if year[index] is not None), default=None)
 
     return {
         **{name: result[name] for name in ("status", "total_cost", "lower_bound", "gap")},
@@ -37,15 +42,39 @@ def overview(result: Document, from_year: int | None = None) -> Row:
     }
 
 
-def present_costs(result: Document, discount_rate: float) -> Row:
-    """Each cost line, discounted to the first year. They add up to the total."""
+def present_costs(result: Document, discount_rate: float, among: Container[int] | None = None) -> Row:
+    """Each cost line as expected, discounted to the first year, or the first `among` some. They add up."""
     if result["total_cost"] is None:
         return dict.fromkeys(COST_LINES)
-    years = result["years"]
-    return {
-        line: sum(year.get(line, 0.0) / (1 + discount_rate) ** n for n, year in enumerate(years))
-        for line in COST_LINES
-    }
+    return {line: expected(result, line, discount_rate, among) for line in COST_LINES}
+
+
+def expected(
+    result: Document, key: str, discount_rate: float = 0.0, among: Container[int] | None = None
+) -> float:
+    """The sum of a yearly figure, with each future at its chance."""
+    return sum(
+        future["probability"] * year.get(key, 0.0) / (1 + discount_rate) ** n
+        for future in futures_of(result)
+        for n, year in enumerate(year for year in future["years"] if among is None or year["year"] in among)
+    )
+
+
+def plan_rows(result: Document) -> Iterator[Row]:
+    """As a plan file has them. A row names a future only where they do not all do the same."""
+    futures = futures_of(result)
+    for years in zip(*(future["years"] for future in futures), strict=True):
+        steps = [
+            year["additions"] | {name: -units for name, units in year.get("retirements", {}).items()}
+            for year in years
+        ]
+        for name in dict.fromkeys(name for step in steps for name in step):
+            row, units = {"year": years[0]["year"], "candidate": name}, [step.get(name, 0) for step in steps]
+            if len(set(units)) == 1:
+                yield row | {"units": units[0]}
+            else:
+                named = zip(futures, units, strict=True)
+                yield from (row | {"units": own, "future": future["name"]} for future, own in named if own)
 
 
 def comparison(data: Document) -> list[Row]:

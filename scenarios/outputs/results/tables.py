@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 from planner import AreaResult, TieResult, YearResult
-from scenarios.outputs.results.document import Document, main_result
+from scenarios.outputs.results.document import Document, futures_of, main_result
 from scenarios.outputs.results.reservoirs import Reservoirs
-from scenarios.outputs.results.rows import Row, comparison, flat
+from scenarios.outputs.results.rows import Row, comparison, flat, plan_rows
 from scenarios.outputs.results.steps import ladders
 from scenarios.outputs.results.stress import contenders
 from scenarios.outputs.words.keys import LOSSES
@@ -62,8 +62,21 @@ def _errors(place: Document) -> Row:
     return {f"{index}_standard_error": error for index, error in place.get("standard_errors", {}).items()}
 
 
+def _years_of_each(result: Document) -> Iterator[Document]:
+    """Those of one future after another, each from the first."""
+    return (year | {"future": each["name"]} for each in futures_of(result) for year in each["years"])
+
+
+def _future_column(data: Document) -> list[str]:
+    """It goes last, and only where there are futures."""
+    has_futures = "futures" in data["inputs"] or any(
+        key.startswith("futures") for key in data.get("setting_keys", [])
+    )
+    return ["future"] if has_futures else []
+
+
 def _year_rows(result: Document) -> Iterator[Row]:
-    for year in result["years"]:
+    for year in _years_of_each(result):
         yield (
             year
             | _errors(year)
@@ -75,16 +88,8 @@ def _year_rows(result: Document) -> Iterator[Row]:
         )
 
 
-def _plan_rows(result: Document) -> Iterator[Row]:
-    for year in result["years"]:
-        for name, units in year["additions"].items():
-            yield {"year": year["year"], "candidate": name, "units": units}
-        for name, units in year.get("retirements", {}).items():
-            yield {"year": year["year"], "candidate": name, "units": -units}
-
-
 def _energy_rows(result: Document, fuels: dict[str, str]) -> Iterator[Row]:
-    for year in result["years"]:
+    for year in _years_of_each(result):
         for name, mw in year["capacity_mw"].items():
             energy = (year["energy_mwh"] or {}).get(name)
             yield {
@@ -93,6 +98,7 @@ def _energy_rows(result: Document, fuels: dict[str, str]) -> Iterator[Row]:
                 "fuel": fuels[name],
                 "capacity_mw": mw,
                 "energy_mwh": energy,
+                "future": year["future"],
             }
 
 
@@ -103,6 +109,7 @@ def tables_of(data: Document) -> dict[str, Table]:
         return _study_tables(data)
     if data["kind"] == "diff":
         named = {name: data[name] for name in ("input_changes", "builds", "costs", "years", "areas")}
+        named["futures"] = data.get("futures", [])
         return {
             name if name == "input_changes" else f"{name}_compared": Table.of(rows)
             for name, rows in named.items()
@@ -112,27 +119,33 @@ def tables_of(data: Document) -> dict[str, Table]:
 
 
 def _result_tables(data: Document) -> dict[str, Table]:
-    result = main_result(data)
+    result, future = main_result(data), _future_column(data)
     tables = {
-        "years": Table(_YEARLY, lambda: _year_rows(result)),
-        "plan": Table(_PLAN, lambda: _plan_rows(result)),
+        "years": Table(_YEARLY + future, lambda: _year_rows(result)),
+        "plan": Table(_PLAN + future, lambda: plan_rows(result)),
         "energy": Table(
-            ["year", "unit", "fuel", "capacity_mw", "energy_mwh"],
+            ["year", "unit", "fuel", "capacity_mw", "energy_mwh", *future],
             lambda: _energy_rows(result, data["case"]["fuels"]),
         ),
     }
     if data["kind"] == "compare":
         named = [({"plan": each["label"]}, each) for each in data["plans"]]
         tables = (
-            {"comparison": Table.of(comparison(data))} | tables | _stacked(["plan"], lambda: named, "all_")
+            {"comparison": Table.of(comparison(data))}
+            | tables
+            | _stacked(data, ["plan"], lambda: named, "all_")
         )
     schedule = [
         {"year": year["year"], "unit": name, "number": number, "start_week": week}
-        for year in result["years"]
+        | {key: year[key] for key in future}
+        for year in _years_of_each(result)
         for name, weeks in year["maintenance_start_weeks"].items()
         for number, week in enumerate(weeks, start=1)
     ]
     extras = result["tables"] | {"maintenance": schedule, "iterations": result["history"]}
+    extras["futures"] = [
+        {k: v for k, v in each.items() if k != "years"} for each in result.get("futures", [])
+    ]
     if water := Reservoirs.of(data):
         extras["reservoir_levels"] = [{"year": result["timing_year"]} | row for row in water.table()]
     tables |= {name: Table.of(rows) for name, rows in (extras | _timing(result)).items() if rows}
@@ -164,19 +177,20 @@ def _by_area(data: Document, keys: list[str], results: Results) -> dict[str, Tab
     if len(data["inputs"].get("areas", [])) < 2:
         return {}
     return {
-        "areas": _keyed(keys, results, _AREAS, partial(_place_rows, "area")),
-        "ties": _keyed(keys, results, _TIES, partial(_place_rows, "tie")),
+        "areas": _keyed(keys, results, _AREAS + _future_column(data), partial(_place_rows, "area")),
+        "ties": _keyed(keys, results, _TIES + _future_column(data), partial(_place_rows, "tie")),
     }
 
 
 def _place_rows(kind: str, result: Document) -> Iterator[Row]:
-    for year in result["years"]:
+    for year in _years_of_each(result):
         for name, place in year.get(f"{kind}s", {}).items():
-            yield {"year": year["year"], kind: name} | place | _errors(place)
+            yield {"year": year["year"], kind: name, "future": year["future"]} | place | _errors(place)
 
 
-def _stacked(keys: list[str], results: Results, prefix: str = "") -> dict[str, Table]:
-    years, plans = _keyed(keys, results, _YEARLY, _year_rows), _keyed(keys, results, _PLAN, _plan_rows)
+def _stacked(data: Document, keys: list[str], results: Results, prefix: str = "") -> dict[str, Table]:
+    years = _keyed(keys, results, _YEARLY + _future_column(data), _year_rows)
+    plans = _keyed(keys, results, _PLAN + _future_column(data), plan_rows)
     return {f"{prefix}years": years, f"{prefix}plans": plans}
 
 
@@ -208,7 +222,7 @@ def _study_tables(data: Document) -> dict[str, Table]:
     ]
     return (
         unless_empty(summary=data["summary"], pivot=data["pivot"], regret=data["regret"])
-        | _stacked(keys, results)
+        | _stacked(data, keys, results)
         | unless_empty(limit_steps=steps, stress_ranking=ranking)
         | _by_area(data, keys, results)
     )

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 _SMALLEST_IN_FULL = 1e-6
@@ -114,6 +114,19 @@ def years_text(years: Iterable[int]) -> str:
     for run in runs:
         parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run)
     return joined(parts, len(parts))
+
+
+def in_future(row: Mapping[str, Any]) -> str:
+    """Words to follow the year of a row that may belong to a future."""
+    return f" in the future {row['future']}" if row.get("future") else ""
+
+
+def years_of_rows(rows: Iterable[Mapping[str, Any]]) -> str:
+    """2033 to 2035; or, with futures, 2033 to 2035 in boom and 2036 in central."""
+    years: dict[str | None, list[int]] = {}
+    for row in rows:
+        years.setdefault(row.get("future"), []).append(row["year"])
+    return joined((years_text(own) + f" in {name}" * bool(name) for name, own in years.items()), 4)
 
 
 def span(ends: Sequence[str]) -> str:

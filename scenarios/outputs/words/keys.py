@@ -124,6 +124,10 @@ _QUANTITIES = {
     "lowest_rating": Quantity("lowest rating", SHARE),
     "firm_share": Quantity("firm share", SHARE),
     "requires": Quantity("prerequisite"),
+    "lead_years": Quantity("lead time", "years"),
+    "order_from": Quantity("first year for orders"),
+    "from_year": Quantity("first year"),
+    "probability": Quantity("chance", SHARE),
     # The run
     "gap": Quantity("gap asked for", SHARE),
     "time_limit": Quantity("time limit", "seconds"),
@@ -171,6 +175,10 @@ def quantity(key: str) -> Quantity:
 
 def quantity_at(path: Sequence[str]) -> Quantity:
     """What a key of the case holds: ("units", "Old oil", "count") is the "number of Old oil"."""
+    if path[0] == "futures" and len(path) > 2:
+        owned = setting(".".join(path[2:]))
+        word = "of" if path[2] in ("from_year", "probability", "parent") else "in"
+        return Quantity(f"{owned.noun} {word} the future {path[1]}", owned.unit)
     if path[0] in TABLE_NOUNS and len(path) > 2:
         owned = quantity_at(path[2:])
         return Quantity(f"{owned.noun} of {'every row' if path[1] == '*' else path[1]}", owned.unit)

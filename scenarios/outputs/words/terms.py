@@ -90,7 +90,10 @@ TERMS = (
         "standard error",
         "The uncertainty of a sampled figure. The true one is within two of them about 19 times in 20.",
     ),
-    Term("Future", r"\bfutures?\b", "One scenario of a stress test, with its own load, prices or limits."),
+    Term("Future", r"\bfutures?\b", "One way that things may go, with its own load, prices or limits."),
+    Term(
+        "Expected cost", "expected cost", "The present cost in each future, weighted by that future's chance."
+    ),
     Term(
         "Regret",
         "regret",

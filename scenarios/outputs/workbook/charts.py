@@ -105,6 +105,8 @@ def _frame(made: Any, chart: Chart, x_title: list[Any], is_sideways: bool) -> No
     up["major_gridlines"] = {"visible": True, "line": {"color": "#e8ecf0"}}
     if chart.y_scale == "log" and all(y is None or y > 0 for each in _shown(chart.series) for y in each.y):
         up["log_base"] = 10  # Excel warns of a zero on such an axis
+    if chart.levels:  # the legend names them
+        up |= {"visible": False, "reverse": True, "major_gridlines": {"visible": False}}
     made.set_x_axis(up if is_sideways else along)
     made.set_y_axis(along if is_sideways else up)
     made.show_blanks_as("span" if chart.x_scale == "linear" else "gap")

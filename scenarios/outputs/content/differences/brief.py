@@ -72,7 +72,7 @@ def _effects(data: Document) -> Iterator[str]:
     elif any(row["schedule_before"] != row["schedule_after"] for row in data["builds"]):
         yield "takes the same steps in other years"
     else:
-        yield "is the same"
+        yield "is the same" + " in the central future" * bool(data.get("futures"))
     if (total := _total(data)) and total["change"] is not None:
         effect = more_or_less(total["change"], total["before"], data["after"]["currency"])
         yield f"costs {effect}{over_shared_years(data)}"

@@ -5,6 +5,7 @@ from scenarios.outputs.content.plans.programme import ACTIONS
 from scenarios.outputs.content.plans.years import COST_NAMES
 from scenarios.outputs.content.views import (
     NUMBER,
+    PERCENT,
     RISK,
     VERDICT,
     YEAR,
@@ -75,7 +76,7 @@ def difference_sections(data: Document) -> list[Section]:
     more = View("Further changes", "Further changes", rows, [Column("text", "Change")], folded=True)
     return [
         Section("inputs", "Which inputs changed", texts[:_MOST_SENTENCES], [more]),
-        Section("costs", "Cost", views=[_costs(data)]),
+        Section("costs", "Cost", views=[_costs(data), _futures(data)]),
         Section("risk", "Risk", views=[_years(data), _areas(data)]),
     ]
 
@@ -97,6 +98,19 @@ def _costs(data: Document) -> View:
         style, unit = in_money(amounts, data[side]["currency"], signed=key == "change")
         columns.append(Column(key, f"{key.capitalize()} ({unit})", style))
     return View("Changes in cost", f"Present cost by line{over_shared_years(data)}", rows, columns)
+
+
+def _futures(data: Document) -> View:
+    rows, columns = data.get("futures", []), [Column("future", "Future")]
+    if any(row["probability_before"] != row["probability_after"] for row in rows):
+        columns += [Column(f"probability_{side}", f"Chance {side}", PERCENT) for side in SIDES]
+    columns += [Column(f"built_mw_{side}", f"Built {side} (MW)", NUMBER) for side in SIDES]
+    for side in SIDES:
+        style, unit = in_money(
+            (row[f"total_cost_{each}"] for row in rows for each in SIDES), data[side]["currency"]
+        )
+        columns.append(Column(f"total_cost_{side}", f"Cost {side} ({unit})", style))
+    return View("Changes by future", "Each future", rows, columns)
 
 
 def _verdict(row: Row, side: str) -> str | None:

@@ -25,9 +25,11 @@ _MOST_COLUMNS = 8
 def further_tables(plan: Plan) -> Section:
     views = [_credits(plan)]
     for name, (sheet, title) in _NAMES.items():
-        rows = [_in_words(row, plan) for row in plan.table(name)]
+        rows = [_in_words(row, plan) for row in plan.whole_table(name)]
         keys = sum(
-            key in row for row in rows[:1] for key in ("year", "area", "index", "figure", "unit", "outage_mw")
+            key in row
+            for row in rows[:1]
+            for key in ("year", "future", "area", "index", "figure", "unit", "outage_mw")
         )
         views.append(View(sheet, title, rows, columns_for(rows, plan.currency), keys=keys))
     return Section("further", "Further tables", views=views)
@@ -37,7 +39,7 @@ def _in_words(row: Row, plan: Plan) -> Row:
     words = {key: quantity(row[key]).heading(plan.currency) for key in ("index", "figure") if key in row}
     place = {"area": row["area"] or "System"} if plan.has_areas and "area" in row else {}
     kept = {key: value for key, value in row.items() if key not in (*_LEFT_OUT, "area")}
-    return {"year": row["year"]} | place | kept | words
+    return {key: row[key] for key in ("year", "future") if key in row} | place | kept | words
 
 
 def _credits(plan: Plan) -> View:

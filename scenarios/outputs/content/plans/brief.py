@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from scenarios.outputs.content.parts import Brief, Fact
-from scenarios.outputs.content.plans import standard
-from scenarios.outputs.content.plans.programme import programme
+from scenarios.outputs.content.plans import futures, orders, standard
+from scenarios.outputs.content.plans.programme import amount, programme
 from scenarios.outputs.results.document import CUT_SHORT
-from scenarios.outputs.results.plan import Move, Plan, total_capital, total_mw
+from scenarios.outputs.results.plan import Plan, total_capital
 from scenarios.outputs.words.formats import (
     as_given,
     capitalised,
+    in_future,
     joined,
-    megawatts,
     money,
     percent,
     percent_at_most,
@@ -29,23 +29,25 @@ def plan_brief(plan: Plan) -> Brief:
     period = span([str(plan.horizon[0]), str(plan.horizon[-1])])
     if failure := plan.result["failure"]:
         return Brief(failure["message"], period=period)
-    facts = [_first_step(plan), standard.fact(plan), _cost(plan), _saving(plan)]
+    facts = [_first_step(plan), standard.fact(plan), _cost(plan), futures.worth(plan) or _saving(plan)]
     is_assessment = plan.result["method"] == "assess"
     return Brief(
         standard.verdict(plan, f"The {plan.result['label']}") if is_assessment else _what_to_do(plan),
-        " ".join(_upshot(plan)),
+        " ".join(filter(None, _upshot(plan))),
         list(_cautions(plan)),
         [fact for fact in facts if fact],
-        programme(plan),
+        futures.each_future(plan) if plan.futures else programme(plan),
         period,
     )
 
 
 def _what_to_do(plan: Plan) -> str:
+    if plan.futures:
+        return orders.decision(plan)
     built, retired = plan.moves("build"), plan.moves("retire")
-    deeds = [f"build {_amount(built)}" if built else "build nothing"]
+    deeds = [f"build {amount(built)}" if built else "build nothing"]
     if retired:
-        deeds.append(f"retire {_amount(retired)} early")
+        deeds.append(f"retire {amount(retired)} early")
     when = f"by {plan.horizon[-1]}" if built or retired else f"up to {plan.horizon[-1]}"
     text = f"{capitalised(joined(deeds))} {when}"
     if capital := total_capital(built):
@@ -59,14 +61,6 @@ def _lacks_capital(plan: Plan) -> bool:
     return any(row.get("annuity_per_kw_year") or not plan.is_priced for row in unstated)
 
 
-def _amount(moves: list[Move]) -> str:
-    """A tie's MW are of another kind, so they are never added to the rest."""
-    plant, ties = total_mw(m for m in moves if not m.is_tie), total_mw(m for m in moves if m.is_tie)
-    if not ties:
-        return megawatts(plant)
-    return f"{megawatts(plant)} of plant and " * bool(plant) + f"{megawatts(ties)} of ties"
-
-
 def _cautions(plan: Plan) -> Iterator[str]:
     result = plan.result
     if plan.is_optimised:
@@ -77,7 +71,7 @@ def _cautions(plan: Plan) -> Iterator[str]:
             yield standard.verdict(plan, "The rule's plan")
     if not result["within_build_limits"]:
         named = [
-            f"{c['words']} (first broken in {c['first_broken_in']})"
+            f"{c['words']} (first broken in {c['first_broken_in']}{in_future(c)})"
             for c in result.get("conditions_broken", [])
         ]
         broken = joined(named or result.get("broken_conditions", []), _MOST_NAMED)
@@ -103,7 +97,10 @@ def _doubts_of_search(plan: Plan) -> Iterator[str]:
 
 def _upshot(plan: Plan) -> Iterator[str]:
     if plan.result["method"] != "assess":
-        if first := _first_step(plan):
+        first = _first_step(plan)
+        if first and plan.futures:
+            yield first.text * (len(orders.in_every_future(plan)) > 1)
+        elif first:
             yield f"{first.value.replace('In', 'First, in')}: {first.text[0].lower()}{first.text[1:]}"
         if not standard.failing_years(plan):
             yield standard.verdict(plan, "It")
@@ -111,7 +108,13 @@ def _upshot(plan: Plan) -> Iterator[str]:
     yield from standard.comforts_of_simulation(plan)
     if plan.is_priced:
         cost = money(plan.result["total_cost"], plan.currency)
-        yield f"The present cost is {cost}{_proof(plan)}{_gain(plan)}."
+        yield f"The {_kind_of_cost(plan)} is {cost}{_proof(plan)}{_gain(plan)}."
+    if worth := futures.worth(plan):
+        yield worth.text
+
+
+def _kind_of_cost(plan: Plan) -> str:
+    return "expected cost" if plan.futures else "present cost"
 
 
 def _proof(plan: Plan) -> str:
@@ -136,6 +139,10 @@ def _rules_were_tried(plan: Plan) -> bool:
 
 
 def _first_step(plan: Plan) -> Fact | None:
+    if plan.futures:
+        return orders.before_it_is_known(plan)
+    if plan.whole_table("orders"):
+        return orders.first_order(plan)
     chosen = plan.moves("build", "retire")
     if not chosen:
         return None
@@ -145,9 +152,9 @@ def _first_step(plan: Plan) -> Fact | None:
         if moves := [move for move in chosen if move.year == year and move.action == action]:
             named = joined(f"{move.units} x {move.name}" for move in moves)
             what = (
-                f"{named} ({_amount(moves)})"
+                f"{named} ({amount(moves)})"
                 if len(moves) <= _MOST_NAMED
-                else f"{_amount(moves)}, of {len(moves)} types"
+                else f"{amount(moves)}, of {len(moves)} types"
             )
             deeds.append(f"{action} {what}")
     return Fact("First step", f"In {year}", f"{capitalised('; '.join(deeds))}.")
@@ -159,13 +166,13 @@ def _cost(plan: Plan) -> Fact | None:
         return None
     rate = as_given(plan.inputs["economics"]["discount_rate"] * 100)
     text = f"Capital repayments, running the system and lost load up to {plan.horizon[-1]}, "
-    text += f"discounted at {rate}% a year."
+    text += f"discounted at {rate}% a year{', with each future at its chance' * bool(plan.futures)}."
     if result["status"] == "optimal":
         text += " No plan is cheaper: this is proven."
     elif result["gap"] is not None:
         caps = "Within the assumed caps, no" if result["bound_is_conditional"] else "No"
         text += f" {caps} plan is more than {percent_at_most(result['gap'])} cheaper (the gap)."
-    return Fact("Present cost", money(result["total_cost"], plan.currency), text)
+    return Fact(capitalised(_kind_of_cost(plan)), money(result["total_cost"], plan.currency), text)
 
 
 def _saving(plan: Plan) -> Fact | None:

@@ -6,7 +6,7 @@ from scenarios.cases.preparing import charges
 from scenarios.outputs.content.views import COUNT, NUMBER, PERCENT, Column, View, in_money
 from scenarios.outputs.results.plan import Action, Move, Plan, grouped, total_capital, total_mw
 from scenarios.outputs.results.rows import Row
-from scenarios.outputs.words.formats import capitalised, years_text
+from scenarios.outputs.words.formats import capitalised, megawatts, years_text
 
 ACTIONS: dict[Action, str] = {
     "build": "Build",
@@ -16,6 +16,14 @@ ACTIONS: dict[Action, str] = {
 }
 _MOST_LINES: dict[Action, int] = {"build": 7, "retire": 3, "commit": 1, "close": 1}
 _SETTLED = "What is committed or due to close is given by the case, and not chosen by a plan."
+
+
+def amount(moves: list[Move]) -> str:
+    """A tie's MW are of another kind, so they are never added to the rest."""
+    plant, ties = total_mw(m for m in moves if not m.is_tie), total_mw(m for m in moves if m.is_tie)
+    if not ties:
+        return megawatts(plant)
+    return f"{megawatts(plant)} of plant and " * bool(plant) + f"{megawatts(ties)} of ties"
 
 
 def programme(plan: Plan) -> View | None:

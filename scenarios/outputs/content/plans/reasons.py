@@ -11,12 +11,13 @@ from scenarios.outputs.words.criteria import criterion_name
 from scenarios.outputs.words.formats import (
     as_given,
     capitalised,
+    in_future,
     joined,
     percent,
     roughly,
     significant,
     span,
-    years_text,
+    years_of_rows,
 )
 from scenarios.outputs.words.keys import Quantity, quantity
 
@@ -35,12 +36,12 @@ def _names(row: Row) -> list[str]:
 
 
 def _what_binds(plan: Plan) -> Iterator[str]:
-    years: dict[str, list[int]] = {}
-    for row in plan.table("binding"):
+    years: dict[str, list[Row]] = {}
+    for row in plan.whole_table("binding"):
         for name in _names(row):
-            years.setdefault(name, []).append(row["year"])
+            years.setdefault(name, []).append(row)
     if years:
-        listed = "; ".join(f"{name} in {years_text(own)}" for name, own in years.items())
+        listed = "; ".join(f"{name} in {years_of_rows(own)}" for name, own in years.items())
         yield f"What binds, as estimated with fractional units: {listed}."
     elif plan.table("binding"):
         yield (
@@ -51,7 +52,7 @@ def _what_binds(plan: Plan) -> Iterator[str]:
 
 def _prices(plan: Plan) -> Iterator[str]:
     def positive(key: str, scale: float = 1.0) -> list[float]:
-        return sorted(row[key] * scale for row in plan.table("binding") if row[key])
+        return sorted(row[key] * scale for row in plan.whole_table("binding") if row[key])
 
     def about(values: list[float], per: str) -> str:
         ends = span([roughly(values[0]), roughly(values[-1])])
@@ -64,17 +65,17 @@ def _prices(plan: Plan) -> Iterator[str]:
         beside = f", against the case's {as_given(stated)}" if stated else ""
         value = about(implied, "$ per MWh")
         yield f"The limit on risk implies a value of lost load of {value} (an estimate){beside}."
-    if capped := [row for row in plan.table("binding") if row["carbon_shadow_price_per_t"]]:
+    if capped := [row for row in plan.whole_table("binding") if row["carbon_shadow_price_per_t"]]:
         top = max(capped, key=lambda row: row["carbon_shadow_price_per_t"])
         price = f"{significant(top['carbon_shadow_price_per_t'])} {plan.currency}".strip()
         yield (
-            f"The shadow price of the emissions cap is highest in {top['year']}, at {price} per tonne. "
-            "That is the cost of running this plan's fleet more cleanly, and is exact for it."
+            f"The shadow price of the emissions cap is highest in {top['year']}{in_future(top)}, at {price} "
+            "per tonne. That is the cost of running this plan's fleet more cleanly, and is exact for it."
         )
 
 
 def _nearest_first(plan: Plan) -> list[Row]:
-    return sorted(plan.table("break_even"), key=lambda row: -(row["break_even_share"] or 0))
+    return sorted(plan.whole_table("break_even"), key=lambda row: -(row["break_even_share"] or 0))
 
 
 def _near_misses(plan: Plan) -> Iterator[str]:
@@ -106,7 +107,7 @@ def _binding(plan: Plan) -> View:
             "implied_value_of_lost_load": _rounded(row["implied_value_of_lost_load"], 2),
             "build_limits": row.get("build_limits_in_words", row["build_limits"]) or None,
         }
-        for row in plan.table("binding")
+        for row in plan.whole_table("binding")
     ]
 
     def heading(noun: str, unit: str) -> str:
@@ -114,6 +115,7 @@ def _binding(plan: Plan) -> View:
 
     columns = [
         Column("year", "Year", YEAR),
+        Column("future", "Future"),
         Column("binds", "What binds"),
         Column("firm", heading("one more firm MW", "$ a year"), NUMBER),
         Column("implied_value_of_lost_load", heading("implied value of lost load", "$ per MWh"), NUMBER),
@@ -131,6 +133,7 @@ def _binding(plan: Plan) -> View:
         columns,
         footnote,
         folded=True,
+        detail=bool(plan.futures),
     )
 
 
@@ -152,6 +155,7 @@ def _break_even(plan: Plan) -> View:
         Column("break_even", "Break-even, about", NUMBER),
         Column("break_even_share", "As a share", Style(lambda share: percent(share, 0), "0%")),
         Column("year", "Best year", YEAR),
+        Column("future", "Future"),
         Column("held_back_by", "Remarks"),
     ]
     footnote = "Estimates, from shadow prices. They err high where a unit is large beside the system."

@@ -71,7 +71,11 @@ def table(plan: Plan) -> View:
     cases += [(f"Without {row['candidate']}", row) for row in plan.table("without")]
     rows = [row | {"case": name, "changes": _changes(row)} for name, row in cases]
     extra, footnote = extra_cost_columns(rows, plan.currency)
-    columns = [Column("case", "Planned again"), *extra, Column("changes", "Change in units by the last year")]
+    columns = [
+        Column("case", "Planned again"),
+        *extra,
+        Column("changes", "Change in units by the last year" + " of central" * bool(plan.futures)),
+    ]
     return View("Planned again", "What other choices would cost", rows, columns, footnote)
 
 

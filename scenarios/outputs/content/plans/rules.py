@@ -13,10 +13,11 @@ from scenarios.outputs.content.views import (
     in_money,
     verdict,
 )
+from scenarios.outputs.results.document import every_year
 from scenarios.outputs.results.plan import Plan
 from scenarios.outputs.results.rows import Row, comparison
 from scenarios.outputs.words.criteria import criterion_labels, plan_name
-from scenarios.outputs.words.formats import capitalised, counted
+from scenarios.outputs.words.formats import capitalised, counted, in_future
 from scenarios.outputs.words.keys import quantity
 
 _KINDS = "A greedy rule adds units until the criteria hold; a reserve rule, until a set reserve is kept."
@@ -40,10 +41,10 @@ def beside_the_rules(plan: Plan) -> Section:
 
 
 def _verdict(result: Row) -> str:
-    first = next((year for year in result["years"] if not year["meets_criteria"]), None)
+    first = next((year for year in every_year(result) if not year["meets_criteria"]), None)
     if first is None:
         return verdict(True)
-    return f"{FAILS} in {first['year']}: {criterion_labels(first['failed_criteria'])}"
+    return f"{FAILS} in {first['year']}{in_future(first)}: {criterion_labels(first['failed_criteria'])}"
 
 
 def _count(followed: list[Row], tried: int, cost: float | None) -> str:
@@ -62,7 +63,7 @@ def _costs(rows: list[Row], plan: Plan) -> View:
     columns = [
         Column("plan", "Plan"),
         Column("verdict", "Criteria", VERDICT),
-        Column("total_cost", f"Present cost ({unit})", style),
+        Column("total_cost", f"{'Expected' if plan.futures else 'Present'} cost ({unit})", style),
         Column("extra_cost_share", "Extra cost", FINE_PERCENT),
         *(Column(key, quantity(key).heading(), RISK) for key in ("worst_lole_days", "worst_lole_hours")),
     ]
@@ -83,6 +84,7 @@ def _failures(plan: Plan) -> View:
     columns = [
         Column("plan", "Rule"),
         Column("year", "Year", YEAR),
+        Column("future", "Future"),
         Column("criterion", "What it fails"),
         Column("limit", "Limit", NUMBER),
         Column("best_value", "Reached", NUMBER),

@@ -4,10 +4,18 @@ from collections.abc import Iterator
 
 from scenarios.cases.years import whole_hours
 from scenarios.outputs.content.parts import Fact
-from scenarios.outputs.results.plan import Plan, risk_of
+from scenarios.outputs.results.document import Document
+from scenarios.outputs.results.plan import Plan, risk_of, tightest
 from scenarios.outputs.words.criteria import criterion_name, demand, share_demand
-from scenarios.outputs.words.formats import beside_limit, capitalised, joined, significant, years_text
-from scenarios.outputs.words.keys import LOSSES, RISKS, quantity
+from scenarios.outputs.words.formats import (
+    beside_limit,
+    capitalised,
+    in_future,
+    joined,
+    significant,
+    years_of_rows,
+)
+from scenarios.outputs.words.keys import LOSSES, RISKS, criterion_of, quantity
 
 _MOST_FAILURES = 3
 _HELD = "held_reserve_mw"
@@ -51,9 +59,9 @@ def held_reserves(plan: Plan) -> Iterator[str]:
 
 def _worst_losses(plan: Plan) -> Iterator[str]:
     for index in plan.loss_indices():
-        year = plan.worst_year(index)
-        days = beside_limit(year[index] or 0.0, plan.limits(index)[year["year"]])
-        yield f"{quantity(index).noun} come on {days} days a year in {year['year']}"
+        year = tightest(plan.nodes, index)
+        days = beside_limit(year[index] or 0.0, year["limits"][criterion_of(index)])
+        yield f"{quantity(index).noun} come on {days} days a year in {year['year']}{in_future(year)}"
 
 
 def demands_of_areas(plan: Plan) -> dict[str, list[str]]:
@@ -62,47 +70,53 @@ def demands_of_areas(plan: Plan) -> dict[str, list[str]]:
 
 
 def failing_years(plan: Plan) -> list[int]:
-    return [year["year"] for year in plan.years if not year["meets_criteria"]]
+    """In any future."""
+    return sorted({year["year"] for year in plan.nodes if not year["meets_criteria"]})
 
 
 def verdict(plan: Plan, subject: str) -> str:
-    years_by_criterion: dict[str, list[int]] = {}
-    for year in plan.years:
+    years_by_criterion: dict[str, list[Document]] = {}
+    for year in plan.nodes:
         for key in year["failed_criteria"]:
-            years_by_criterion.setdefault(key, []).append(year["year"])
+            years_by_criterion.setdefault(key, []).append(year)
     names_by_years: dict[str, list[str]] = {}
     for key, years in years_by_criterion.items():
-        names_by_years.setdefault(years_text(years), []).append(criterion_name(key))
+        names_by_years.setdefault(years_of_rows(years), []).append(criterion_name(key))
     if names_by_years:
         failures = [f"{joined(names, 3)} in {when}" for when, names in names_by_years.items()]
         more = ["and others"] if len(failures) > _MOST_FAILURES else []
         return f"{subject} fails {'; '.join([*failures[:_MOST_FAILURES], *more])}."
-    if not demands(plan) and not demands_of_areas(plan):
+    if not demands(plan) and not demands_of_areas(plan) and not _is_limited(plan):
         return f"{subject} is held to no criterion, as the case sets none."
     how = ", in simulation" * plan.result.get("calibrated", False)
-    return f"{subject} meets the criteria in every year{how}."
+    return f"{subject} meets the criteria in every year{' of every future' * bool(plan.futures)}{how}."
+
+
+def _is_limited(plan: Plan) -> bool:
+    """In any future."""
+    return any(place["limits"] for year in plan.nodes for place in (year, *year["areas"].values()))
 
 
 def worst_risk(plan: Plan) -> str:
     index = plan.risk_indices[0]
-    year, limits = plan.worst_year(index), plan.limits(index)
-    risk, limit = risk_of(year, index) or 0.0, limits.get(year["year"])
+    year, limits = tightest(plan.nodes, index), {each["limits"].get(index) for each in plan.nodes} - {None}
+    risk, limit = risk_of(year, index) or 0.0, year["limits"].get(index)
     if index == "eens_share":
         figure = f"{beside_limit(risk * 100, None if limit is None else limit * 100)}% of demand is unserved"
     else:
         error = year["standard_errors"].get(index)
         sampled = f" ± {significant(error, 2)}" if error else ""
         figure = f"{'system ' * plan.has_areas}LOLE is {beside_limit(risk, limit)}{sampled} {_UNITS[index]}"
-    which = "tightest" if len(set(limits.values())) > 1 else "worst"
+    which = "tightest" if len(limits) > 1 else "worst"
     planned = " as planned, before calibration" * plan.result.get("calibrated", False)
-    text = f"In the {which} year, {year['year']}, {figure}{planned}."
+    text = f"In the {which} year, {year['year']}{in_future(year)}, {figure}{planned}."
     losses = list(_worst_losses(plan))
     return text + f" At worst, {joined(losses)}." * bool(losses)
 
 
 def fact(plan: Plan) -> Fact:
     label, own, of_areas = "Standard", demands(plan), demands_of_areas(plan)
-    if not own and not of_areas:
+    if not own and not of_areas and not _is_limited(plan):
         return Fact(label, "None is set", " ".join([worst_risk(plan), *held_reserves(plan)]))
     on_risk = sum(bool(plan.limits(key)) for key in _ON_RISK)
     sentences = [f"{capitalised(joined(own[:on_risk]))}."] if on_risk else []
@@ -113,33 +127,35 @@ def fact(plan: Plan) -> Fact:
     sentences += [*held_reserves(plan), worst_risk(plan)]
     if others := own[on_risk:]:
         sentences.append(f"{'Also' if on_risk else 'It asks for'} {joined(others, 4)}.")
+    if any("criteria" in key for keys in plan.inputs.get("futures", {}).values() for key in keys):
+        sentences.append("Some futures have criteria of their own.")
     if failing := failing_years(plan):
         return Fact(label, f"Missed in {len(failing)} of {len(plan.years)} years", " ".join(sentences), "bad")
     if any(doubts_of_simulation(plan)):
         return Fact(label, "Met, but not in simulation", " ".join(sentences), "bad")
-    return Fact(label, "Met in every year", " ".join(sentences), "good")
+    return Fact(label, "Met in every " + ("future" if plan.futures else "year"), " ".join(sentences), "good")
 
 
 def doubts_of_simulation(plan: Plan) -> Iterator[str]:
-    if failing := [row["year"] for row in plan.table("monte_carlo") if row["verdict"] == "fails"]:
-        yield f"Under the Monte Carlo check a criterion FAILS in {years_text(failing)}."
+    if failing := [row for row in plan.whole_table("monte_carlo") if row["verdict"] == "fails"]:
+        yield f"Under the Monte Carlo check a criterion FAILS in {years_of_rows(failing)}."
     above = [
-        row["year"]
-        for row in plan.table("simulated_risk")
+        row
+        for row in plan.whole_table("simulated_risk")
         if row["limit"] is not None
         and row["differs"]
         and row["simulated"] - 2 * row["standard_error"] > row["limit"]
     ]
     if above:
-        yield f"Simulated hour by hour, its risk is above the limit in {years_text(above)}."
+        yield f"Simulated hour by hour, its risk is above the limit in {years_of_rows(above)}."
 
 
 def comforts_of_simulation(plan: Plan) -> Iterator[str]:
-    verdicts = [(row["year"], row["verdict"]) for row in plan.table("monte_carlo") if row["verdict"]]
+    verdicts = [(row, row["verdict"]) for row in plan.whole_table("monte_carlo") if row["verdict"]]
     if not verdicts or any(found == "fails" for _, found in verdicts):
         return
     if unsure := [year for year, found in verdicts if found != "holds"]:
-        years = years_text(unsure)
+        years = years_of_rows(unsure)
         yield f"Under the Monte Carlo check no criterion clearly fails; {years}: too close to call."
     else:
         yield "The risk criteria hold under the Monte Carlo check."

@@ -2,6 +2,7 @@
 
 from scenarios.outputs.content.parts import Section
 from scenarios.outputs.content.plans import standard
+from scenarios.outputs.content.plans.orders import order_book
 from scenarios.outputs.content.plans.programme import by_type, in_groups
 from scenarios.outputs.content.plans.weather import worst_events
 from scenarios.outputs.content.views import (
@@ -77,7 +78,8 @@ def building(plan: Plan) -> Section:
         CRITERIA,
     ]
     yearly = View("Year by year", f"Year by year: {_subject(plan)}", rows, columns, sampled_note(rows))
-    return Section("building", "Capacity, year by year", [_margins(plan)], [yearly, by_type(plan)])
+    views = [yearly, by_type(plan), *([] if plan.futures else [order_book(plan)])]
+    return Section("building", "Capacity, year by year", [_margins(plan)], views)
 
 
 def _subject(plan: Plan) -> str:
@@ -152,7 +154,7 @@ def _cost_shares(plan: Plan) -> str:
         f"{money(cost, '')} in {COST_NAMES[line].lower()}" for line, cost in present.items() if round(cost)
     ]
     total = money(plan.result["total_cost"], plan.currency)
-    return f"The present cost of {total} is made of {joined(parts)}."
+    return f"The {'expected' if plan.futures else 'present'} cost of {total} is made of {joined(parts)}."
 
 
 def _yearly_costs(plan: Plan) -> View:
