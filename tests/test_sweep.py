@@ -62,6 +62,7 @@ def test_every_key_is_generated_or_only_about_reading():
     seeds = iter(range(2000))
     while missing and (seed := next(seeds, None)) is not None:
         case = generate(seed)
+        case |= {"futures": [*case.get("futures", {}).values()]}  # the schema has no names
         missing -= {*keys_of(case), *keys_of(case if "areas" in case else in_one_area(case))}
     assert missing == set(), "give each a feature in tests/sweep/features.py"
 
@@ -169,6 +170,8 @@ def spoiled(result, by):
     for year in wrong["years"]:
         year["failed_criteria"] = [] if year["failed_criteria"] else ["lole_hours"]
         year["energy_mwh"] = {name: 100 * mwh for name, mwh in year["energy_mwh"].items()}
+    for year in wrong["futures"][-1]["years"] if wrong["futures"] else []:
+        year["additions"] = {row["name"]: 9 for row in wrong["inputs"]["candidates"]}
     return wrong
 
 
@@ -178,7 +181,8 @@ def sound_trials():
     quick += ["weather", "daily_outage_rates", "held_reserve", "deep_losses", "long_losses"]
     tied = seeds_of(3, 0, ["from", "lole_hours", "candidates"], [*quick, "outages", "reverse_mw"])
     alone = seeds_of(2, 0, ["hourly", "thermal_candidate"], [*quick, "areas", "wind_and_sun"])
-    return [Trial(seed, generate(seed)) for seed in alone + tied]
+    branching = seeds_of(3, 0, ["futures", "lead_years"], [*quick, "areas", "risk_criteria", "no_most_units"])
+    return [Trial(seed, generate(seed)) for seed in branching + alone + tied]
 
 
 @pytest.mark.parametrize("name", CHECKS)
@@ -186,8 +190,10 @@ def test_a_check_can_fail(name, sound_trials):
     by = np.nan if name == "runs" else 0.9
 
     def findings(sound):
-        wrong = Trial(sound.seed, copy.deepcopy(sound.case))
+        wrong = Trial(sound.seed, copy.deepcopy(sound.whole))
         wrong.result, wrong.optimised = spoiled(sound.result, by), spoiled(sound.optimised, by)
+        if "futures" in sound.whole and CHECKS[name][0].__module__.endswith("futures"):
+            wrong.among_futures = spoiled(sound.among_futures, by)
         return [line for line in wrong.run(name) or [] if "Error in " not in line]
 
     assert any(map(findings, sound_trials))

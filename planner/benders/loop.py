@@ -23,17 +23,23 @@ class CutLoop:
         self.lower = LowerBound(search, self.upper)
 
     def run(self) -> None:
-        needs_plans = not has_few_fleets(self.search)
-        if self.relaxation.relax(tuning.ROUGHLY) and needs_plans:
-            self.first_plan()
-        self.relaxation.relax(tuning.CLOSELY)
+        search, needs_plans = self.search, not has_few_fleets(self.search)
+        # Among futures each exact check is dear, so the first plan is made to be the last.
+        is_among_futures = not search.horizon.tree.is_chain or search.start is not None
+        rounds_once = needs_plans and is_among_futures and not search.horizon.thermal_only
+        if rounds_once:
+            self.only_plan()
+        else:
+            if self.relaxation.relax(tuning.ROUGHLY) and needs_plans:
+                self.first_plan()
+            self.relaxation.relax(tuning.CLOSELY)
         self.lower.bound(tuning.PROOF_WORK[0], rounds=1)
-        if needs_plans:
+        if needs_plans and not (rounds_once and search.gap_met):
             self.improve()
         self.try_rules(self.lower.bound_with_only)
         if needs_plans:
             self.tighten()
-        if not self.search.horizon.tree.is_chain:
+        if not search.horizon.tree.is_chain:
             self.lower.close_gap()
 
     def first_plan(self) -> None:
@@ -42,6 +48,11 @@ class CutLoop:
             self.try_rules(None)
         if self.search.plan is None:
             self.upper.find_plan()
+
+    def only_plan(self) -> None:
+        settled = tuning.CLOSELY if self.search.start is None else tuning.FAIRLY
+        if self.relaxation.relax(settled) and self.search.plan is None:
+            self.upper.find_plan(tuning.FAIR_GAP, tuning.IMPROVING_CAUTION)
 
     def improve(self) -> None:
         search, relaxed = self.search, self.relaxation

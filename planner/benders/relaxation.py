@@ -21,7 +21,8 @@ class Relaxation:
         self.search, self.horizon, self.pool = search, search.horizon, search.pool
         self.space = with_assumed_caps(self.horizon, search.space, search.plan)
         self.cap_prices = CapPrices(search)
-        start = self.space.nearest(self.horizon.choices.scheduled) if search.plan is None else search.plan
+        near = self.horizon.choices.scheduled if search.start is None else search.start
+        start = self.space.nearest(near) if search.plan is None else search.plan
         self.point: Floats = start.astype(float)
         self.slopes = np.zeros(self.horizon.shape)
         self.cost = -math.inf

@@ -19,7 +19,9 @@ class UpperBound:
         self.relaxed, self.space, self.cap_prices = relaxation, relaxation.space, relaxation.cap_prices
         self.search, self.horizon, self.pool = relaxation.search, relaxation.horizon, relaxation.pool
 
-    def find_plan(self) -> None:
+    def find_plan(
+        self, gap: float = tuning.ROUNDING_GAP, first_caution: float = tuning.ROUNDING_CAUTION
+    ) -> None:
         """Round the fractional plan, keeping further from the limits each time, until a plan passes."""
         self.search.begin("round")
         self.relaxed.add_cuts(
@@ -27,10 +29,10 @@ class UpperBound:
             self.relaxed.point,
         )
         for attempt in range(tuning.ROUNDING_ATTEMPTS):
-            caution = tuning.ROUNDING_CAUTION * 2**attempt
-            solution = self.propose(self.relaxed.point, 1 + attempt, tuning.ROUNDING_GAP, 1, caution)
+            caution = max(first_caution, tuning.ROUNDING_CAUTION * bool(attempt)) * 2**attempt
+            solution = self.propose(self.relaxed.point, 1 + attempt, gap, 1, caution)
             if solution.plan is not None and not self.check(solution.plan):
-                self._repair(solution.plan, tuning.ROUNDING_GAP, caution)
+                self._repair(solution.plan, gap, caution)
             self.search.log("round")
             if self.search.plan is not None:
                 return

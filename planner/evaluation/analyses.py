@@ -48,7 +48,9 @@ class Analyses:
     years: tuple[int, ...] = ()
 
 
-def analyse(horizon: Horizon, plan: Ints, result: Result, wanted: Analyses) -> Result:
+def analyse(
+    horizon: Horizon, plan: Ints, result: Result, wanted: Analyses, only_central: bool = False
+) -> Result:
     if unknown := set(wanted.years) - {stage.year for stage in horizon.stages}:
         first, last = horizon.tree.year.min(), horizon.tree.year.max()
         raise PlanningError(f"{min(unknown)} is outside the horizon; choose a year from {first} to {last}")
@@ -68,7 +70,7 @@ def analyse(horizon: Horizon, plan: Ints, result: Result, wanted: Analyses) -> R
     years = by_node(result)
 
     def rows_of(y: int, stage: Stage, name: str) -> list[dict[str, Cell]]:
-        if wanted.years and stage.year not in wanted.years:
+        if (wanted.years and stage.year not in wanted.years) or (only_central and horizon.tree.owner[y]):
             return []
         stage.check_stop()
         try:
@@ -226,4 +228,4 @@ def with_timing(horizon: Horizon, units: Ints, result: Result) -> Result:
 
 
 def with_credits(horizon: Horizon, units: Ints, result: Result) -> Result:
-    return analyse(horizon, units, result, plus_credit(horizon.problem, Analyses()))
+    return analyse(horizon, units, result, plus_credit(horizon.problem, Analyses()), only_central=True)

@@ -50,7 +50,16 @@ class Worth:
         search.log("futures")
         for f in range(len(tree.futures)) if self.with_foresight else ():
             search.begin("explain")
-            self.foreseen[f] = self._planned(f, _Outcome(self._story(f)), {}) if f else self._replanned(0)
+            outcome = self._planned(f, _Outcome(self._story(f)), {}) if f else self._replanned(0)
+            self.foreseen[f] = self._or_as_planned(f, outcome)
+
+    def _or_as_planned(self, f: int, outcome: _Outcome) -> _Outcome:
+        """With foresight, one can still do what the plan for all futures does."""
+        assert self.search.plan is not None
+        plan = self.search.plan[self.tree.paths[f]]
+        problem = replace(self.horizon.problem, years=tuple(self._story(f)), futures=(), fixed={})
+        cost = Horizon(problem, self.search.clock.check, like=self.horizon).cost(plan)
+        return outcome if outcome.cost <= cost else replace(outcome, plan=plan, cost=cost, obstacle=None)
 
     def _story(self, f: int) -> list[Year]:
         return [self.horizon.years[y] for y in self.tree.paths[f]]
@@ -171,10 +180,9 @@ def _searched(problem: Problem, earlier: Search, start: Ints) -> tuple[Search, F
     earlier.clock.check()
     horizon = Horizon(problem, earlier.clock.check, like=earlier.horizon)
     search = Search(horizon, replace(earlier.settings, progress=None), earlier.clock)
-    search.inherit(earlier)
+    search.inherit(earlier, start)
     if not horizon.thermal_only:  # there, the rules are slow and give no first plan
         search.rule_costs = {}
-    search.offer(start)
     failure = audited_search(search, False, None)
     earlier.clock.check()
     return search, failure

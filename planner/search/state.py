@@ -13,8 +13,9 @@ from planner.search.audit import Audit, FalseBoundError
 from planner.search.clock import Clock
 from planner.search.cut_pool import CutPool, MasterCut
 from planner.search.duals import Duals
+from planner.search.settled import SettledSubproblem
 from planner.search.space import Space
-from planner.search.subproblem import subproblem_of
+from planner.search.subproblem import Subproblem, subproblem_of
 from reliability.arrays import Ints
 
 
@@ -44,6 +45,7 @@ class Search:
         self.horizon, self.settings, self.clock = horizon, settings, clock
         self.plan: Ints | None = None
         self.last_offer: Ints | None = None
+        self.start: Ints | None = None  # of a search that follows another
         self.cost = math.inf
         self.bound = -math.inf
         self.audit = Audit(horizon)
@@ -60,9 +62,7 @@ class Search:
         self.pool = CutPool(len(stages), self.audit.admit)
         if not self.audit.unexplained:
             self.pool.exclusions = earlier.exclusions
-        self.subproblems = [
-            subproblem_of(y, stage, space.low[y], space.high[y]) for y, stage in enumerate(stages)
-        ]
+        self.subproblems = [self._subproblem(y) for y in range(len(stages))]
         self.pool.add(
             [
                 MasterCut(y, r.weights, r.at_least, True, criterion=r)
@@ -73,8 +73,14 @@ class Search:
         made = [cut for cut in earlier.cuts(valid_only=False) if not isinstance(cut.criterion, Ratio)]
         self.pool.add(self.audit.start_again(made, space))
 
-    def inherit(self, other: "Search") -> None:
-        """Before the start: what another search has learnt of the same stages, unless a cut has failed."""
+    def _subproblem(self, y: int) -> Subproblem:
+        stage, low, high = self.horizon.stages[y], self.space.low[y], self.space.high[y]
+        is_settled = self.start is not None and (low == high).all() and not stage.broken(low)
+        return (SettledSubproblem if is_settled else subproblem_of)(y, stage, low, high)
+
+    def inherit(self, other: "Search", start: Ints) -> None:
+        """Start near a plan, with what another search has learnt of the same stages, unless a cut failed."""
+        self.start = start
         if other.audit.failed or other.audit.unexplained:
             return
         for y, stage in enumerate(self.horizon.stages):

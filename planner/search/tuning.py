@@ -69,6 +69,10 @@ MOST_FORKS, FORK_WORK = 5000, 1e5  # of a year's step under yearly limits, and t
 MOST_EXPLAINED, MOST_UNITS_PRICED = 40, 5000  # fleets, to say why a case is impossible; units of a type
 
 # Futures
+FAIR_GAP = 6e-4  # of the integer solve for a first plan that is to be the last
+FAIRLY = (
+    5e-4  # how far the fractional plan settles, where the cuts of another search are there from the start
+)
 LEAST_WEIGHT = 1e-3  # of a node, in proposals: less would be lost in the solver's tolerances
 SMALL_TREE = 150  # numbers still to choose, up to which the cut loop goes on to a proof
 TREE_ROUNDS, TREE_NODES = 300, 5000  # of that proof, and in each of its solves

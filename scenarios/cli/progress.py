@@ -28,6 +28,7 @@ _DOING = {
     "price": "pricing the plan",
     "check": "checking the plan",
     "reasons": "finding what binds",
+    "futures": "planning for central alone, and anew in each future",
     "explain": "planning again, to explain the plan",
 }
 

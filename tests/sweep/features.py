@@ -576,6 +576,52 @@ def reserve_rule(d):
     d.case["reserve"] = {"rule": rule, rule: d.one_of(0.05, 0.3)}
 
 
+# Lead times and futures
+
+
+@feature(0.2)
+def lead_times(d):
+    for row in d.rows(lambda row: d.chance(0.8), ["candidates"]):
+        row["lead_years"] = d.one_of(1, 1, 2)
+    d.case["horizon"] |= d.maybe(0.8, order_from=d.years[0] - d.one_of(1, 2, 2))
+
+
+def overrides(d, year):
+    """One to three, none of which allows a plan that the case itself does not."""
+    found = [{"economics.carbon_price_per_t": 80}, {"economics.value_of_lost_load": 5000}]
+    if not any(isinstance(load.get("peak_mw"), list) or "history" in load for load in loads(d)):
+        found += 4 * [{"load.growth": d.one_of(-0.1, 0, 0.12, 0.2)}]
+    for key in d.case["criteria"].keys() & {"lole_hours", "lole_days", "eens_share", "max_emissions_t"}:
+        if isinstance(limit := d.case["criteria"][key], int | float):
+            found.append({f"criteria.{key}": limit * d.one_of(0.8, 2)})
+    found.sort(key=str)
+    found += [{"criteria.max_added_mw": 20}] * ("max_added_mw" not in d.case["criteria"])
+    for table in PLANT:
+        for row in d.rows(lambda row: "max_unit_mw" not in row, [table]):
+            cells = [{"fixed_cost_per_kw_year": 200}] * ("fixed_cost_share" not in row)
+            cells += [{"variable_cost_per_mwh": 120}] * is_thermal(row)
+            cells += [{"forced_outage_rate": 0.3}] * (is_thermal(row) and "forced_outage_rate" in row)
+            if table == "candidates":
+                cells += [{"max_units": 1}, {"first_year": year + 1}] * (
+                    not row.keys() & {"first_year", "last_year"}
+                )
+                cells += [{"capital_cost_per_kw": d.one_of(50, 3000)}] * ("capital_cost_per_kw" in row)
+            elif not row.keys() & {"first_year", "last_year"}:
+                cells += [{"last_year": year - d.one_of(0, 1)}] + [{"retire_from": 2099}] * (
+                    "retire_from" in row
+                )
+            found += (
+                [{f"{table}.{row['name']}.{key}": value} for key, value in d.choice(cells).items()]
+                if cells
+                else []
+            )
+    return {
+        key: value
+        for each in d.sample(found, min(len(found), d.one_of(1, 2, 3)))
+        for key, value in each.items()
+    }
+
+
 # Ways to write the same fleet
 
 
@@ -583,3 +629,17 @@ def reserve_rule(d):
 def stations(d):
     for row in d.some(can_be_a_station, ["units"]):
         row |= as_station(row)
+
+
+@feature(0.2)
+def futures(d):
+    """Last, as it overrides the keys of the others."""
+    if not any("lead_years" in row for row in d.case["candidates"]):
+        lead_times(d)
+    chances = d.one_of([0.3], [0.5], [0.3, 0.2], [0.6, 0.4], [0.1, 0], [0.2, 0.3, 0.25])
+    d.case["futures"], parent = {}, {}
+    for name, chance in zip(("wet", "dry", "odd"), chances, strict=False):
+        earliest = d.case["futures"][parent["parent"]]["from_year"] if parent else d.years[0]
+        year = d.choice([year for year in d.years + d.years[1:] if year >= earliest])
+        d.case["futures"][name] = {"from_year": year, "probability": chance} | parent | overrides(d, year)
+        parent = d.maybe(0.4, parent=name)

@@ -68,9 +68,13 @@ def capital_spent(case, plan, year):
     )
 
 
-def broken_conditions(case, plan):
-    years, candidates, broken = years_of(case), case.get("candidates", []), set()
+def broken_conditions(case, plan, by_year=None):
+    """In a future, the case changes `by_year`."""
+    years, broken = years_of(case), set()
+    order_from = case["horizon"].get("order_from", years[0])
     for year in years:
+        case = by_year[year] if by_year else case
+        candidates = case.get("candidates", [])
         counts, limits = counts_in(case, plan, year), criteria_in(case, case, year)
         added = {row["name"]: plan[year].get(row["name"], 0) for row in candidates}
         groups = Counter(
@@ -87,6 +91,7 @@ def broken_conditions(case, plan):
             units, new = counts[row["name"]], added[row["name"]]
             tests = {
                 "first_year or last_year": new and not in_window(row, year),
+                "lead_years": new and year - row.get("lead_years", 0) < order_from,
                 "max_units": units > row.get("max_units", units),
                 "max_units_per_year": new > row.get("max_units_per_year", new),
                 "min_units": year == years[-1] and units < row.get("min_units", 0),
@@ -95,7 +100,9 @@ def broken_conditions(case, plan):
             }
             broken |= {key for key, is_broken in tests.items() if is_broken}
         for row in case.get("units", []):
-            if plan[year].get(row["name"]) and year < row.get("retire_from", year + 1):
+            if plan[year].get(row["name"]) and (
+                year < row.get("retire_from", year + 1) or not in_window(row, year)
+            ):
                 broken.add("retire_from")
     return broken
 
@@ -111,13 +118,13 @@ def annuity_per_kw(case, row):
     return capital_per_kw(row) / sum((1 + rate) ** -n for n in range(1, life + 1))
 
 
-def money(case, plan, year):
+def money(case, plan, year, by_year=None):
     """The year's lines of cost other than running, under the result's names."""
     counts, rows = counts_in(case, plan, year), [one_unit(row) for row in rows_of(case)]
     annuities = sum(
-        mw * annuity_per_kw(case, row) * factor(case, "capital_cost_factor", row, built)
-        for built in plan
-        for row, mw in entering(case, plan, built)
+        mw * annuity_per_kw(then, row) * factor(then, "capital_cost_factor", row, built)
+        for built, then in (by_year or dict.fromkeys(plan, case)).items()
+        for row, mw in entering(then, plan, built)
         if built <= year and counts[row["name"]]
     )
     fixed = retiring = 0

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from loky import ProcessPoolExecutor
 
-from tests.sweep import accounts, laws, oracles, search  # noqa: F401  (they declare the checks)
+from tests.sweep import accounts, futures, laws, oracles, search  # noqa: F401  (they declare the checks)
 from tests.sweep.features import generate
 from tests.sweep.trial import CHECKS, PATIENCE, Trial, kind_of
 

@@ -49,14 +49,16 @@ def smaller_tables(table):
                 yield from (
                     table | {key: [*value[:n], less, *value[n + 1 :]]} for less in smaller_tables(row)
                 )
-        elif key in ("load", "economics", "criteria"):
+        elif key in ("load", "economics", "criteria", "futures") or (
+            isinstance(value, dict) and "from_year" in value
+        ):
             yield from (table | {key: less} for less in smaller_tables(value))
 
 
 def smaller(case):
-    first, last = case["horizon"].values()
+    first, last = case["horizon"]["first_year"], case["horizon"]["last_year"]
     if last > first:
-        yield case | {"horizon": {"first_year": first, "last_year": last - 1}}
+        yield case | {"horizon": case["horizon"] | {"last_year": last - 1}}
     one_year = edited(case, lambda value: value[:1] if isinstance(value, np.ndarray) else value)
     if repr(one_year) != repr(case):
         yield one_year

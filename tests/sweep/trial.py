@@ -88,6 +88,13 @@ class Trial:
     refusals: list = field(default_factory=list)
     changed: tuple = ()  # the case and the plan that a law last assessed
 
+    def __post_init__(self):
+        """Only the checks of futures.py see the futures."""
+        self.whole, self.case = (
+            self.case,
+            {key: value for key, value in self.case.items() if key != "futures"},
+        )
+
     def dice(self, purpose):
         return random.Random(f"{self.seed} {purpose}")
 
@@ -114,6 +121,11 @@ class Trial:
     @cached_property
     def optimised(self):
         return firmplan.plan(self.loaded, gap=0, time_limit=TIME_LIMIT).data
+
+    @cached_property
+    def among_futures(self):
+        only_if("futures" in self.whole)
+        return firmplan.plan(as_input(self.whole), gap=0, time_limit=TIME_LIMIT).data
 
     @cached_property
     def years(self):
@@ -149,7 +161,7 @@ class Trial:
 
     def _refused(self, problem):
         """It is no fault to refuse a combination by the name of a key."""
-        keys = {key.split(".")[-1] for key in keys_of(self.changed[0] if self.changed else self.case)}
+        keys = {key.split(".")[-1] for key in keys_of(self.changed[0] if self.changed else self.whole)}
         if not keys & set(re.findall(r"\w+", problem)):
             return [f"refused without naming a key: {problem}"]
         self.refusals.append(re.sub(r"^.*\(.*?\)[,:] ", "", problem)[:100])  # without its row

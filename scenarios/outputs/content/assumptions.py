@@ -102,8 +102,9 @@ def _futures(inputs: Document) -> Iterator[str]:
             for key, value in overrides_in(inputs, name).items()
         )
         yield (
-            f"The future {name}, with a chance of {as_given(keys['probability'] * 100)}%, is {keys['parent']} "
-            f"until it shows itself in {keys['from_year']}. From then, {changes or 'nothing changes'}."
+            f"The future {name}, with a chance of {as_given(keys['probability'] * 100)}%, is "
+            f"{keys['parent']} until it shows itself in {keys['from_year']}. From then, "
+            f"{changes or 'nothing changes'}."
         )
 
 

@@ -103,7 +103,7 @@ def _upshot(plan: Plan) -> Iterator[str]:
         elif first:
             yield f"{first.value.replace('In', 'First, in')}: {first.text[0].lower()}{first.text[1:]}"
         if not standard.failing_years(plan):
-            yield standard.verdict(plan, "It")
+            yield standard.verdict(plan, "The plan" if plan.futures else "It")
     yield standard.worst_risk(plan)
     yield from standard.comforts_of_simulation(plan)
     if plan.is_priced:

@@ -32,7 +32,7 @@ def of_central(section: Section) -> Section:
 
 def each_future(plan: Plan) -> View:
     """For the first screen: when each shows itself, and what follows."""
-    index, rows = plan.risk_indices[0], []
+    index, rows = plan.risk_indices[0], list[Row]()
     for each in in_tree_order(plan):
         orders = {
             year: moves
@@ -121,7 +121,8 @@ def _failing(row: Row) -> list[int]:
 def _of_central_plan(plan: Plan) -> Iterator[str]:
     for row in plan.whole_table("central_plan"):
         if row["obstacle"]:
-            yield f"The plan for central alone cannot be carried on in {row['future']}. {capitalised(row['obstacle'])}"
+            why = capitalised(row["obstacle"])
+            yield f"The plan for central alone cannot be carried on in {row['future']}. {why}"
 
 
 def _of_foresight(plan: Plan) -> Iterator[str]:
@@ -155,7 +156,7 @@ def _beside(plan: Plan) -> View:
 
 
 def _years(plan: Plan) -> View:
-    rows = [
+    rows: list[Row] = [
         with_errors(year)
         | {
             "changes": "; ".join(

@@ -4,6 +4,7 @@ from scenarios.outputs.content.parts import Fact
 from scenarios.outputs.content.plans.programme import ACTIONS, amount, in_groups
 from scenarios.outputs.content.views import COUNT, NUMBER, YEAR, Column, View, in_money
 from scenarios.outputs.results.plan import Move, Plan, total_capital, total_mw
+from scenarios.outputs.results.rows import Row
 from scenarios.outputs.words.formats import capitalised, joined, megawatts, money
 
 _MOST_NAMED = 4
@@ -83,7 +84,7 @@ def first_order(plan: Plan) -> Fact | None:
 
 
 def order_book(plan: Plan) -> View:
-    rows = [
+    rows: list[Row] = [
         vars(move)
         | {"order_year": year, "step": ACTIONS[move.action]}
         | {"future": future and ("any" if year < first_known(plan) else future)}
@@ -105,5 +106,11 @@ def order_book(plan: Plan) -> View:
         plan.futures
     )
     return View(
-        "Orders", "Every order, by the year in which it is placed", rows, columns, footnote, 2, detail=True
+        "Order book",
+        "Every order, by the year in which it is placed",
+        rows,
+        columns,
+        footnote,
+        2,
+        detail=True,
     )
