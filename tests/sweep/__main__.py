@@ -37,9 +37,9 @@ def save(outcome, folder, is_shrunk):
     name, line = next((name, lines[0]) for name, lines in outcome.findings.items() if lines)
     if name in CHECKS:
         if is_shrunk:
-            trial = Trial(trial.seed, shrink(trial.seed, trial.case, name, kind_of(line)))
+            trial = Trial(trial.seed, shrink(trial.seed, trial.whole, name, kind_of(line)))
         print(f"{folder}, {name}:", "; ".join(trial.run(name) or []), flush=True)
-    write(trial.case, folder, trial.plan)
+    write(trial.whole, folder, trial.plan)
     if trial.changed:
         write(trial.changed[0], folder / "changed", trial.changed[1])
 
