@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from planner.evaluation.evaluator import price
 from planner.evaluation.simulated import Check, planned, simulated, stores_matter, usual_samples
 from planner.model.choices import with_nodes
+from planner.model.criteria import with_targets
 from planner.model.horizon import Horizon
 from planner.problem import Criteria, PlanningError, Problem, Year
 from planner.result import Iteration, NoPlanFoundError, Result, Stop, YearResult, by_node
@@ -122,8 +122,9 @@ def _require(horizon: Horizon) -> None:
 
 def _with_limits(problem: Problem, limits: dict[Key, float]) -> Problem:
     def moved(criteria: Criteria, y: int, area: str) -> Criteria:
-        own: dict[str, Any] = {key: limit for (*place, key), limit in limits.items() if place == [y, area]}
-        return replace(criteria, **own)
+        return with_targets(
+            criteria, {key: limit for (*place, key), limit in limits.items() if place == [y, area]}
+        )
 
     def at_node(y: int, year: Year) -> Year:
         areas = tuple(replace(area, criteria=moved(area.criteria, y, area.name)) for area in year.areas)

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar, cast
 from reliability import MOST_AREAS, Load, Unit
 
 ReserveKind = Literal["peak", "largest_plus_peak", "largest_plus_installed"]
-RISK_KEYS = ("lole_days", "lole_hours", "eens_share")  # the criteria that limit risk
+RISK_KEYS = ("lole_days", "lole_hours", "eens_share", "deep_loss", "long_loss")  # those that limit risk
 CENTRAL = "central"  # the future that the problem's own years describe
 MOST_FUTURES, MOST_NODES = 30, 300
 # {year: {name: units added, or retired if below 0}}. A key (year, future) is for that future alone.

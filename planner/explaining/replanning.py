@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from planner.model.choices import with_nodes
+from planner.model.criteria import target_of, with_targets
 from planner.problem import RISK_KEYS, Criteria, Problem, Year
 from planner.result import Cell, NoPlanFoundError, Result, by_node
 
@@ -41,10 +41,8 @@ def _with_limits_scaled(factor: float, y: int, year: Year) -> Year:
 
 
 def _scaled(criteria: Criteria, factor: float) -> Criteria:
-    limits: dict[str, Any] = {
-        name: factor * limit for name in RISK_KEYS if (limit := getattr(criteria, name))
-    }
-    return replace(criteria, **limits)
+    targets = {key: target_of(criteria, key) for key in RISK_KEYS}
+    return with_targets(criteria, {key: factor * target for key, target in targets.items() if target})
 
 
 def _built(result: Result) -> dict[str, int]:
