@@ -188,6 +188,9 @@ class LowerBound:
         master.pin(self.pool.priced.values())
         if search.plan is not None and not self.is_small:
             master.solver.without_heuristics()
+        if self.is_small and not self.horizon.tree.is_chain:
+            # The proof rests on this alone, and presolve can raise a bound where cuts are nearly parallel.
+            master.solver.set_options(presolve="off")
         aim = max(gap, OPTIMAL_GAP / 2)
         enough = search.cost - 0.999 * aim * abs(search.cost) if search.plan is not None else math.inf
         solution = self._take(master.solve(aim / 10, nodes, search.plan, enough))
