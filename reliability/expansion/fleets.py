@@ -159,7 +159,7 @@ class Expansion:
         self, counts: Ints, day_classes: Sequence[DayClass], length: int
     ) -> list[CapacityDistribution]:
         """That of the fleet's dispatchable units, in each of some classes of days."""
-        new = [unit for unit in self.fleet(counts)[len(self.existing) :] if unit.dispatchable]
+        new = [unit for unit in self.fleet(counts)[len(self.existing) :] if unit.count and unit.dispatchable]
         return [
             copt_of(
                 map(day_class.in_service, new),
