@@ -132,4 +132,4 @@ def pooled(combine: np.ufunc, values: Array, leaders: Ints) -> Array:
 
 
 def in_future(name: object) -> str:
-    return f" in the future {name}" if name else ""
+    return f" in the {CENTRAL} future" if name == CENTRAL else f" in the future {name}" if name else ""

@@ -59,7 +59,7 @@ def firm_shortfall(
     )
     need_mw = trial.need_mw(curve, ceiling)
     hours, eens = trial.lost(0.0)[[HOURS, ENERGY]].tolist()
-    if trial.left.reservoirs and trial.left.reservoirs.likeliest.banks.has_sources:
+    if trial.left.reservoirs and trial.left.reservoirs.rests_on_earlier_months:
         return _by_reruns(trial, curve, ceiling)
     if need_mw > trial.highest_mw and trial.left.reservoirs:  # they were run for too little capacity
         trial = Trial(fleets, counts, approximate, need_mw, usual_mw=need_mw)
@@ -76,7 +76,9 @@ def firm_shortfall(
         elcc_mw[i] = (
             available_mw
             if ceiling <= 0 and is_far
-            else np.clip(near_mw - trial.need_with(i, curve, ceiling), 0, fleets.candidates[i].capacity_mw)
+            else np.clip(
+                near_mw - trial.need_with(i, curve, ceiling, near_mw), 0, fleets.candidates[i].capacity_mw
+            )
         )
     return FirmShortfall(counts, near_mw, not is_far, elcc_mw, factor, hours, eens)
 

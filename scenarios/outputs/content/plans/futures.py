@@ -62,7 +62,8 @@ def each_future(plan: Plan) -> View:
         replace(risk, heading=f"Worst {risk.heading if risk.heading[1].isupper() else risk.heading.lower()}"),
         CRITERIA,
     ]
-    return View("Each future", "What follows in each future", rows, columns)
+    footnote = "Until it shows itself, a future has the orders of the one that it parts from."
+    return View("Each future", "What follows in each future", rows, columns, footnote)
 
 
 def section(plan: Plan) -> Section:
