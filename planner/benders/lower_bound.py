@@ -126,7 +126,7 @@ class LowerBound:
             search.begin("branch")
             plan = self._whole_bound(
                 max(1, tuning.NODE_BUDGET // self.horizon.unit_cost.size**2), search.settings.gap
-            )
+            ).plan
             search.log("branch")
             if plan is None or search.gap_met:
                 return
@@ -155,7 +155,7 @@ class LowerBound:
         self.is_small = True
         for number in range(tuning.TREE_ROUNDS):
             search.begin("branch")
-            plan = self._whole_bound(tuning.TREE_NODES, 0.0)
+            plan = (solution := self._whole_bound(tuning.TREE_NODES, 0.0)).plan
             search.log("branch")
             if (
                 plan is None
@@ -165,13 +165,14 @@ class LowerBound:
                 return
             self.cut_cost(plan)
             self.cut_risk(plan, tuning.PROOF_WORK[0])
-            if not self._settle(plan):
+            is_too_hard = solution.cost - solution.bound > OPTIMAL_GAP * search.scale  # for so many nodes
+            if not self._settle(plan) or is_too_hard:
                 return
 
-    def _whole_bound(self, nodes: int, gap: float) -> Ints | None:
+    def _whole_bound(self, nodes: int, gap: float) -> Solution:
         search = self.search
-        if (point := self.relax().point) is None:
-            return None
+        if (point := (relaxed := self.relax()).point) is None:
+            return relaxed
         cuts = {*self.master.prices(), *self.pool.tightest(point, tuning.CUTS_KEPT, valid=True)}
         cuts |= (
             set()
@@ -193,8 +194,7 @@ class LowerBound:
             master.solver.set_options(presolve="off")
         aim = max(gap, OPTIMAL_GAP / 2)
         enough = search.cost - 0.999 * aim * abs(search.cost) if search.plan is not None else math.inf
-        solution = self._take(master.solve(aim / 10, nodes, search.plan, enough))
-        return solution.plan
+        return self._take(master.solve(aim / 10, nodes, search.plan, enough))
 
     def _settle(self, plan: Ints) -> bool:
         """Exclude each fleet of a plan that fails, and pin the cost of the others. False if none is new."""

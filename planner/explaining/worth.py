@@ -38,20 +38,35 @@ class Worth:
         self.foreseen: dict[int, _Outcome] = {}
 
     def run(self) -> None:
-        """The plan for central is one to beat, if it can be carried on in every future."""
+        """The plan for central is one to beat, if it can be carried on in every future.
+
+        The cost with foresight is a bound too. It helps where the dynamic program can prove each chain.
+        """
         search, tree = self.search, self.tree
         search.begin("futures")
-        if search.settings.reasons:
+        if search.settings.reasons or self._needs_chains:
             outcomes = [self._replanned(f) for f in range(len(tree.futures))]
             if all(each.plan is not None and not each.missed for each in outcomes):
                 search.offer(np.array([each.plan for each in outcomes])[tree.owner, tree.year - tree.year[0]])
+        if self._needs_chains:
+            bound = sum(each.probability * self._foreseen(f).bound for f, each in enumerate(tree.futures))
+            search.prove(-np.inf if np.isnan(bound) else bound)
         if (tree.weight < _NO_CHANCE).any():
             self._plan_the_improbable()
         search.log("futures")
         for f in range(len(tree.futures)) if self.with_foresight else ():
             search.begin("explain")
+            self._foreseen(f)
+
+    @property
+    def _needs_chains(self) -> bool:
+        return self.horizon.thermal_only and not self.search.gap_met
+
+    def _foreseen(self, f: int) -> _Outcome:
+        if f not in self.foreseen:
             outcome = self._planned(f, _Outcome(self._story(f)), {}) if f else self._replanned(0)
             self.foreseen[f] = self._or_as_planned(f, outcome)
+        return self.foreseen[f]
 
     def _or_as_planned(self, f: int, outcome: _Outcome) -> _Outcome:
         """With foresight, one can still do what the plan for all futures does."""
@@ -109,7 +124,8 @@ class Worth:
             outcome.missed.append((failure.year, failure.criterion))
         if other.plan is None:
             return replace(outcome, obstacle=failure.message if failure else "no plan was found.")
-        bound = np.nan if other.assumed_caps or other.bound == -np.inf else other.bound
+        is_proven = other.bound > -np.inf and not (other.assumed_caps or other.audit.doubtful_kinds)
+        bound = other.bound if is_proven else np.nan
         return replace(outcome, plan=other.plan, cost=other.cost, bound=bound)
 
     def _given(self) -> dict[tuple[int, str], int]:

@@ -75,7 +75,7 @@ FAIRLY = (
 )
 LEAST_WEIGHT = 1e-3  # of a node, in proposals: less would be lost in the solver's tolerances
 SMALL_TREE = 150  # numbers still to choose, up to which the cut loop goes on to a proof
-TREE_ROUNDS, TREE_NODES = 300, 5000  # of that proof, and in each of its solves
+TREE_ROUNDS, TREE_NODES = 300, 2000  # of that proof, and in each of its solves
 MOST_BROUGHT_FORWARD = 40  # units that the greedy rule orders sooner, starting again for each
 SPARE_ROUNDS = 5  # towards a proof, though the gap is met
 
