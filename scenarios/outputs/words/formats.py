@@ -118,7 +118,8 @@ def years_text(years: Iterable[int]) -> str:
 
 def in_future(row: Mapping[str, Any]) -> str:
     """Words to follow the year of a row that may belong to a future."""
-    return f" in the future {row['future']}" if row.get("future") else ""
+    name = row.get("future")
+    return " in the central future" if name == "central" else f" in the future {name}" if name else ""
 
 
 def years_of_rows(rows: Iterable[Mapping[str, Any]]) -> str:
