@@ -59,30 +59,22 @@ class EmergencySupport:
 
     @classmethod
     def of(
-        cls,
-        units: Sequence[Unit],
-        fleet: Sequence[Unit],
-        measures: Sequence[Measure],
-        peak_mw: float,
-        foreseen: bool,
+        cls, fleet: Sequence[Unit], measures: Sequence[Measure], peak_mw: float, foreseen: bool
     ) -> "EmergencySupport":
-        """`measures[0]` is the running cost.
-
-        All the `units` say only whether lost load has a stated value.
-        """
-        cost, *others = measures
-        plant = [unit for unit in fleet if unit.count and unit.profile is None and not unit.storage]
-        if cost.unserved_rate <= max(map(cost.rate, units), default=0.0):
-            price = _through_any_store(cost, units)
+        """`measures[0]` is the running cost."""
+        (cost, *others), in_service = measures, [unit for unit in fleet if unit.count]
+        plant = [unit for unit in in_service if unit.profile is None and not unit.storage]
+        deterrent = [_through_any_store(each, in_service) for each in measures]
+        if cost.unserved_rate <= max(
+            map(cost.rate, in_service), default=0.0
+        ):  # lost load has no value of its own
+            price = deterrent[0]
         elif foreseen:
             price = cost.unserved_rate
         else:
             price = max(_LEAST_PRICE * cost.unserved_rate, _dearest_part(cost, plant, _LAST_PART * peak_mw))
         rates = np.array([price, *(max([0.0, *map(each.rate, plant)]) for each in others)])
-        in_service = [unit for unit in fleet if unit.count]
-        return cls(
-            rates, np.maximum(rates, [_through_any_store(each, in_service) for each in measures]), foreseen
-        )
+        return cls(rates, np.maximum(rates, deterrent), foreseen)
 
 
 def gives_support(unit: Unit) -> bool:

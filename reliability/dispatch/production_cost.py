@@ -145,9 +145,7 @@ class _Dispatcher:
         )
         foreseen, self.load = is_foreseen(units, load), load
         self.support = (
-            EmergencySupport.of(units, units, measures, load.peak_mw, foreseen)
-            if self.system.is_scheduled
-            else None
+            EmergencySupport.of(units, measures, load.peak_mw, foreseen) if self.system.is_scheduled else None
         )
         self.rates = np.array([[measure.rate(unit) for unit in self.fleet] for measure in measures])
 

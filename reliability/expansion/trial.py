@@ -14,7 +14,7 @@ from reliability.copt.convolution import chance_below, kernel_of
 from reliability.copt.distribution import CapacityDistribution, deviation_mw
 from reliability.copt.mw_steps import fits_grid, points_below
 from reliability.expansion.fleets import Expansion
-from reliability.reservoirs.banks import bank_kind, energy_hours, has_reservoirs
+from reliability.reservoirs.banks import SOURCE, bank_kind, has_reservoirs
 from reliability.reservoirs.chronology import Chronologies
 from reliability.system.availability import at_mean_availability, hourly_mw, working_share
 from reliability.system.day_classes import DayClass, class_of_hour
@@ -23,7 +23,7 @@ from reliability.system.units import Unit
 
 _FINE_POINTS = 2000  # a coarser grid is subdivided, so that the need does not move in jumps
 NEAR = 0.02  # of the top load: a fleet with more to spare is measured as if it had only this
-_MOST_EVENTS = 200
+_MOST_EVENTS = 120
 _LOOK_BACK_DAYS, _SEASONAL_HOURS = 3, 168
 _NUDGE = 1e-5  # of the top load
 _A_TRACE = 1e-9  # of a unit: it gives a type a bank, to be nudged
@@ -172,9 +172,10 @@ class Trial:
         working = np.array(
             [sum(u.count * u.capacity_mw * working_share(u) for u in rows) for rows in banks.rows]
         )
-        look_back = _look_back_hours(
-            [*map(energy_hours, own)], any(u.on_grid and u.count for u in self.units)
-        )
+        # Dams and contracts are not what runs out here, or the fleet would have been run again instead.
+        is_store = (banks.natural_ranks != SOURCE) & (banks.nameplate_mw > 1e-6 * load.top_mw)
+        has_plant = banks.has_sources or any(unit.on_grid and unit.count for unit in self.units)
+        look_back = _look_back_hours(banks.hours[is_store].tolist(), has_plant)
         day_start = hour - hour % 24
         first, last = (day_start, day_start + 24) if curve in (DAYS, DEEP) else (hour, hour + 1)
         events = np.stack([np.maximum(day_start - look_back, 0), first, last], axis=1)

@@ -141,7 +141,7 @@ def test_every_further_table_is_reachable_from_the_command_line(firmplan, tmp_pa
         tmp_path,
     )
     tables = done.data["tables"]
-    assert len(tables) == 7
+    assert len(tables) == 8
     assert all((tmp_path / f"{name}.csv").exists() for name in tables)
     assert sum(row["probability"] for row in tables["outage_table"]) == approx(1)
     cost = next(row for row in tables["analytic"] if row["figure"] == "production_cost")

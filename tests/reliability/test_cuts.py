@@ -19,6 +19,7 @@ from tests.support.random_cases import random_problem
 # The names that earlier releases exported are used here on purpose: they must keep working.
 KINDS = [("thermal", 30), ("hydro", 12), ("maintenance", 8), ("renewables", 8), ("capped", 8), ("stores", 10)]
 CASES = [(kind, seed) for kind, count in KINDS for seed in range(count)]
+NONE_MEETS = [("capped", 4), ("hydro", 10)]  # no fleet in their ranges meets the limits
 
 
 @cache
@@ -61,8 +62,8 @@ def test_cost_planes_lie_below_the_cost_of_every_fleet(kind, seed):
 
 
 @pytest.mark.parametrize(
-    ("kind", "seed"),  # No fleet in the range of ("capped", 4) meets its cap.
-    [case for case in CASES if case[0] not in ("thermal", "maintenance") and case != ("capped", 4)],
+    ("kind", "seed"),
+    [case for case in CASES if case[0] not in ("thermal", "maintenance") and case not in NONE_MEETS],
 )
 def test_planes_at_any_shadow_price_lie_below_every_fleet_that_meets_the_limits(kind, seed):
     stage, low, high, fleets, values = ranges(kind, seed)

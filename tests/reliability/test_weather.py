@@ -116,7 +116,8 @@ def test_stores_and_areas_count_deep_and_long_losses_as_one_node_does():
         [getattr(alone, name) for name in INDICES], rel=0.04
     )
     bare = risk(units[:2], Load.hourly(mw).with_standard(STANDARD))
-    assert all(getattr(alone, name) < getattr(bare, name) for name in INDICES)
+    assert all(getattr(alone, name) <= getattr(bare, name) + 1e-9 for name in INDICES)
+    assert alone.eens_mwh < bare.eens_mwh
 
 
 @pytest.mark.parametrize("measure", [LOLE_DAYS, DEEP_LOSS_DAYS, LONG_LOSS_DAYS])

@@ -103,7 +103,7 @@ def with_hydro(rng, problem, sizes, days):
         unit = replace(random_unit(rng, name, sizes), variable_cost_per_mwh=rng.choice([0, 8, 70]))
         full = unit.capacity_mw * 24 * days
         limit = EnergyLimit((full * rng.uniform(0.01, 0.2), full * 0.5), (0.3, 0.7))
-        if unit.variable_cost_per_mwh and name == "new dam":  # each outcome of a contract is run hour by hour
+        if unit.variable_cost_per_mwh:  # each outcome of a contract is run hour by hour
             limit = EnergyLimit(limit.energy_mwh[:1])
         return replace(unit, energy_limit=limit)
 

@@ -205,7 +205,7 @@ def level_curves(trial, case, dice):
 @law
 def unused_candidate(trial, case, dice):
     before = at_a_stated_value(trial, case)
-    kinds = [{"variable_cost_per_mwh": 900, "emission_t_per_mwh": 2}, {"variable_cost_per_mwh": -80}]
+    kinds = [{"variable_cost_per_mwh": 700, "emission_t_per_mwh": 2}, {"variable_cost_per_mwh": -80}]
     kinds.append({"energy_limit_mwh": [20, 90], "energy_probabilities": [0.5, 0.5], "fuel": "hydro"})
     if series_of(case):
         kinds += [{"storage_hours": 6, "round_trip_efficiency": 0.99}, {"storage_hours": 50, "inflow_mw": 3}]

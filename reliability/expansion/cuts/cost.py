@@ -119,9 +119,7 @@ class CostCuts:
         fleets = self.fleets
         foreseen = is_foreseen(fleets.fleet(high), self.load)
         return (
-            EmergencySupport.of(fleets.units, least, measures, self.load.peak_mw, foreseen)
-            if fleets.has_support
-            else None
+            EmergencySupport.of(least, measures, self.load.peak_mw, foreseen) if fleets.has_support else None
         )
 
     def _needs(
