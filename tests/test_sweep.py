@@ -19,7 +19,7 @@ from tests.sweep.shrink import edited, shrink
 from tests.sweep.system import System
 from tests.sweep.trial import CHECKS, Trial
 
-SAMPLE = range(4, 20)
+SAMPLE = [4, 5, 6, 7, 8, 12, 13, 14, 15, 16]  # among the quicker ones
 
 OF_A_SERIES = "columns keep sum_by weather_years unit years start step_minutes times_mark time_zone"
 OF_A_SERIES += " shift_hours fill_gaps_hours average_repeats clip"

@@ -82,7 +82,7 @@ class Load:
     temperature_c: Floats | None = None
     standard: LossStandard = LossStandard()
     area_standards: Mapping[str, LossStandard] = field(default_factory=dict)
-    _classes: Any = None  # the `DayClasses` that have been settled for it
+    _classes: Any = field(default=None, kw_only=True)  # the `DayClasses` that are settled for it
 
     def __post_init__(self) -> None:
         if not (0 < self.base_peak_mw < np.inf and 0 < self.scale < np.inf):

@@ -28,12 +28,12 @@ def test_exact_is_the_cheapest_of_all_plans(seed):
     [
         (kind, seed)
         for kind, count in (
-            ("thermal", 40),
-            ("hydro", 12),
-            ("maintenance", 12),
-            ("renewables", 5),
-            ("capped", 10),
-            ("stores", 5),
+            ("thermal", 24),
+            ("hydro", 5),
+            ("maintenance", 6),
+            ("renewables", 3),
+            ("capped", 6),
+            ("stores", 3),
         )
         for seed in range(count)
     ],

@@ -73,13 +73,19 @@ def test_a_drought_calls_for_plant_that_usual_years_do_not(tmp_path):
         assert [year["additions"].get("Engine", 0) for year in years] == [0, 0, engines]
 
 
-def test_the_bundled_drought_needs_gas_and_its_usual_years_do_not():
+def test_the_bundled_drought_decides_between_gas_and_batteries():
     """By the mass curve, with every unit at its mean, 2030 needs over 100 MW more all through the drought."""
-    whole = scenarios.plan("drought")
-    usual = scenarios.plan(scenarios.load_case("drought", {"profiles.river.years": [2001, 2002, 2003]}))
-    gas_mw = [plan["years"][-1]["capacity_mw"].get("Combined cycle", 0) for plan in (whole, usual)]
-    assert (gas_mw[0] > 100, gas_mw[1]) == (True, 0)
-    levels = whole.tables["reservoir_levels"].query("reservoir == 'Lake'")
+    last_year = {"horizon.first_year": 2030, "load.peak_mw": 1050 * 1.04**3}
+    whole, usual = (
+        scenarios.load_case("drought", last_year | more)
+        for more in ({}, {"profiles.river.years": [2001, 2002, 2003]})
+    )
+    batteries, gas = (
+        {2030: {"Combined cycle": cycles, "Battery": stores}} for cycles, stores in ((1, 6), (3, 1))
+    )
+    results = [scenarios.assess(*each) for each in ((usual, batteries), (whole, batteries), (whole, gas))]
+    assert [result["years"][0]["meets_criteria"] for result in results] == [True, False, True]
+    levels = results[-1].tables["reservoir_levels"].query("reservoir == 'Lake'")
     assert levels.groupby("weather_year").kept_mwh.min().idxmin() in ("2005", "2006")
 
 

@@ -26,7 +26,6 @@ def warnings(tmp_path):
 @pytest.mark.parametrize(
     "keys",
     [
-        {"candidates": [CANDIDATE | {"lead_time_years": 3}]},
         {"candidates": [CANDIDATE | {"min_units_per_year": 3}]},
         {"candidates": [CANDIDATE | {"fixed_cost_per_mw_year": 3}]},
         {"units": [UNIT | {"capacity_mwh": 3}]},
@@ -43,9 +42,9 @@ def test_a_key_with_another_meaning_is_not_offered(tmp_path, keys):
 
 def test_nor_is_a_column_or_a_short_word(tmp_path):
     assert suggestion("ties", ["files", "units"]) == "choose from files, units"
-    (tmp_path / "c.csv").write_text("name,capacity_mw,FOR,lead_time_years,emissions_so2\nA,10,0,3,1\n")
+    (tmp_path / "c.csv").write_text("name,capacity_mw,FOR,notice_years,emissions_so2\nA,10,0,3,1\n")
     said = " ".join(read(tmp_path, candidates="c.csv").notes)
-    assert ("lead_time_years" in said, "lifetime" in said, "emission_t" in said) == (True, False, False)
+    assert ("notice_years" in said, "lifetime" in said, "emission_t" in said) == (True, False, False)
 
 
 @pytest.mark.parametrize(
