@@ -11,7 +11,7 @@ from reliability.system.outcomes import water_is_exact
 
 
 def approximations(horizon: Horizon) -> list[str]:
-    units = horizon.problem.units
+    units = horizon.problem.every_unit
     grid = f"{horizon.step_mw:g} MW"
     dams = [unit.name for unit in units if unit.shaves_peaks]
     credited = [unit.name for unit in units if is_credited(unit)]
@@ -23,11 +23,16 @@ def approximations(horizon: Horizon) -> list[str]:
     ]
     risk_classes = max((len(each.for_risk) for each in grouped), default=0)
     cost_classes = max((len(each.for_cost) for each in grouped), default=0)
+    cost_step_mw = max(stage.fleets.cost_step_mw for stage in horizon.stages)
     labels = [
         (
             not fits_grid(units, horizon.step_mw),
             f"unit sizes are split between the levels of a {grid} grid, keeping their means; "
             "every figure and bound is for that grid",
+        ),
+        (
+            cost_step_mw > horizon.step_mw,
+            f"production cost is worked out on a grid of {cost_step_mw:g} MW, which keeps each unit's mean",
         ),
         (
             has_banks,
@@ -81,7 +86,7 @@ def approximations(horizon: Horizon) -> list[str]:
             "new units have no maintenance dates; each is out in any low-load week with equal chance",
         ),
         (
-            credited and any(year.criteria.min_firm_margin is not None for year in horizon.problem.years),
+            credited and any(year.criteria.min_firm_margin is not None for year in horizon.years),
             f"{some_of(credited)} {'has' if len(credited) == 1 else 'have'} no firm_share, so the firm "
             "margin counts a computed capacity credit, by Garver's method, for each year's fleet",
         ),

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from reliability.arrays import Floats
+from reliability.copt.mw_steps import grid_length
 from reliability.system.availability import hourly_mw
 from reliability.system.day_classes import DayClass
 from reliability.system.load import Load, daily_peaks
@@ -49,34 +50,34 @@ def series_curves(
     within: slice,
     step_mw: float,
     length: int,
-    floor_mw: float = -np.inf,
+    floors: Sequence[int] | None = None,
     load: Load | None = None,
 ) -> Floats:
     """[class, curve, level] of the loads `mw[step, hour]`, each of which lasts `time[step]`.
 
-    The loads are for the hours `within` the whole series. Those up to `floor_mw` are left out. The curves
-    that count days are those that the `load` defines; without it, they are left empty.
+    The loads are for the hours `within` the whole series. No level below a class's `floors` is filled in. The
+    curves that count days are those that the `load` defines; without it, they are left empty.
     """
 
-    def tail(values: Floats) -> tuple[Floats, Floats]:
-        if not values.size:
-            return np.zeros(length), np.zeros(length)
-        if floor_mw > 0:
-            step, hour = np.nonzero(values > floor_mw)
-            return Levels(values[step, hour], time[step]).tail(step_mw, length)
-        lasts = float(time[0]) if len(time) == 1 else time.repeat(values.shape[1])
-        return Levels(values.ravel(), lasts).tail(step_mw, length)
+    def add_tail(values: Floats, floor: int, *curves: Floats) -> None:
+        step, hour = np.nonzero(values > floor * step_mw)
+        if len(step):
+            above_mw = values[step, hour] - floor * step_mw
+            size = min(length - floor, grid_length(float(above_mw.max()), step_mw))
+            lasts = float(time[0]) if len(time) == 1 else time[step]
+            for curve, tail in zip(curves, Levels(above_mw, lasts).tail(step_mw, size), strict=False):
+                curve[floor : floor + size] = tail
 
     curves = np.zeros((len(day_classes), curve_count(load) if load else DEEP, length))
-    for own, day_class in zip(curves, day_classes, strict=True):
+    for own, day_class, floor in zip(curves, day_classes, floors or [0] * len(curves), strict=True):
         each = mw[:, day_class.where(within)]
-        own[HOURS], own[ENERGY] = tail(each)
+        add_tail(each, floor, own[HOURS], own[ENERGY])
         if load and each.size:
-            own[DAYS] = tail(peaks := daily_peaks(each))[0]
+            add_tail(peaks := daily_peaks(each), floor, own[DAYS])
             if load.standard.deep_mw is not None:
-                own[DEEP] = tail(peaks - load.standard.deep_mw)[0]
+                add_tail(peaks - load.standard.deep_mw, floor, own[DEEP])
             if 0 < (hours := load.standard.long_hours or 0) <= 24:
-                own[LONG] = tail(np.sort(each.reshape(len(each), -1, 24))[..., -hours])[0]
+                add_tail(np.sort(each.reshape(len(each), -1, 24))[..., -hours], floor, own[LONG])
     return curves
 
 

@@ -91,9 +91,9 @@ class Residual:
         self.length = grid_length(top_mw + min(charging_mw, load.top_mw), step_mw)
         if capacity is not None:
             self.capacity = capacity(self.day_classes, self.length)
-        self._floor_mw = -np.inf
+        self._floors = None
         if own_risk_only and not any(unit.shaves_peaks for unit in units):
-            self._floor_mw = min(copt.start for copt in self.capacity) * step_mw
+            self._floors = [copt.start for copt in self.capacity]
         self.reservoirs = None
         if self.net_mw is not None and has_reservoirs(units, load):
             self.reservoirs = ReservoirRisk(
@@ -138,6 +138,9 @@ class Residual:
 
     @cached_property
     def curves(self) -> Floats:
+        if not self.hydro_years[0].limited:
+            weights = self.hydro_years[0].weight * np.array(self.load.uncertainty.weights)
+            return self._tabulate(slice(None), slice(None), weights)
         return summed(s.weight * curves for s, curves in zip(self.hydro_years, self.shaved, strict=True))
 
     def lost(
@@ -189,5 +192,5 @@ class Residual:
             return shape_curves(self.load, steps, chances, self.extra_mw, self.step_mw, self.length)
         mw = self.net_mw[steps, within]
         return series_curves(
-            mw, chances, self.day_classes, within, self.step_mw, self.length, self._floor_mw, self.load
+            mw, chances, self.day_classes, within, self.step_mw, self.length, self._floors, self.load
         )

@@ -14,7 +14,6 @@ from reliability.dispatch.merit_order import Block
 from reliability.dispatch.system import SystemDispatch
 from reliability.measures import Limit, Measure, running_cost
 from reliability.system.availability import most_mwh
-from reliability.system.day_classes import costs_on_fewer_classes
 from reliability.system.load import Load
 from reliability.system.outcomes import water_outcomes, with_mean_water
 from reliability.system.uncertainty import Uncertainty
@@ -58,13 +57,14 @@ def dispatch_fleet(
     step_mw: float,
     measures: Sequence[Measure],
     caps: Sequence[Limit],
-    unserved_mwh: float,
+    unserved_mwh: float | None,
     settles_unmet_caps: bool = False,
 ) -> DispatchResult:
     """`measures[0]` is the running cost, and each cap is on one of the others.
 
-    `unserved_mwh` is the fleet's EENS. A cap that cannot be met leaves the cleanest run. That has regard to
-    cost only if it `settles_unmet_caps`, which takes a second search.
+    `unserved_mwh` is the fleet's EENS, or None if the units are only a part of one. A cap that cannot be met
+    leaves the cleanest run. That has regard to cost only if it `settles_unmet_caps`, which takes a second
+    search.
     """
     priced = [measures[0], *(cap.measure for cap in caps)]
     every = [*priced, *(measure for measure in measures if measure not in priced)]
@@ -123,7 +123,7 @@ def scheduled_charge(units: Sequence[Unit], load: Load, step_mw: float) -> dict[
 def _scheduled(units: Sequence[Unit], load: Load, step_mw: float) -> AreaDispatch:
     fleet = [with_mean_water(unit) for unit in units if unit.count]
     cost = running_cost(max((unit.variable_cost_per_mwh or 0.0 for unit in fleet), default=0.0))
-    dispatcher = _Dispatcher(fleet, load, step_mw, [cost], 0.0)
+    dispatcher = _Dispatcher(fleet, load, step_mw, [cost], None)
     dispatcher.run_at(())
     return dispatcher.system.nodes[0]
 
@@ -135,7 +135,7 @@ class _Dispatcher:
         load: Load,
         step_mw: float,
         measures: Sequence[Measure],
-        unserved_mwh: float,
+        unserved_mwh: float | None,
     ) -> None:
         self.fleet = [unit for unit in units if unit.count and not unit.is_tie]
         self.measures, self.unserved_mwh = measures, unserved_mwh
@@ -143,7 +143,7 @@ class _Dispatcher:
         self.system = SystemDispatch(
             [Block(u) for u in units if u.count and not u.energy_limit], outcomes, load, step_mw
         )
-        foreseen, self.load = is_foreseen(units, load), load
+        foreseen = is_foreseen(units, load)
         self.support = (
             EmergencySupport.of(units, measures, load.peak_mw, foreseen) if self.system.is_scheduled else None
         )
@@ -158,27 +158,21 @@ class _Dispatcher:
         found = system.energies(costs)
         output = np.array([found.output[unit.name] for unit in self.fleet])
         charging = np.array([found.charging.get(unit.name, 0.0) for unit in self.fleet])
-        unserved_rates = np.array([measure.unserved_rate for measure in self.measures])
-        totals = self.rates @ output + self.unserved_mwh * unserved_rates
-        priced_mwh, support_mwh = self.unserved_mwh, found.unserved - self.unserved_mwh
-        if self.support:
-            totals += self.support.rates * max(0.0, support_mwh)
-            if self.support.foreseen:  # the cost is then the schedule's own, whichever way the two differ
-                priced_mwh = min(found.unserved, priced_mwh)
-        elif self._is_apart:
-            priced_mwh = max(found.unserved, priced_mwh)
-        totals[0] += unserved_rates[0] * (priced_mwh - self.unserved_mwh)
-        if self.support or self._is_apart:
-            output += self._booked_mwh(support_mwh, output, output - charging)
+        totals, priced_mwh = self.rates @ output, self.unserved_mwh or 0.0
+        if self.unserved_mwh is not None:
+            # Risk has a finer model than cost. What it saves beyond this one is help, and is paid for.
+            unserved_rates = np.array([measure.unserved_rate for measure in self.measures])
+            help_mwh = found.unserved - self.unserved_mwh
+            totals += unserved_rates * priced_mwh + (
+                self.support.rates if self.support else unserved_rates
+            ) * max(0.0, help_mwh)
+            if self.support and self.support.foreseen and help_mwh < 0:  # the cost is the schedule's own
+                totals[0], priced_mwh = totals[0] + unserved_rates[0] * help_mwh, found.unserved
+            if abs(help_mwh) > _EXACT * output.sum():
+                output += self._booked_mwh(help_mwh, output, output - charging)
         return PricedRun(
             totals, np.concatenate([output, charging, [priced_mwh], system.flows().ravel()]), prices
         )
-
-    @cached_property
-    def _is_apart(self) -> bool:
-        """Whether risk has a model of its own, though there is no schedule."""
-        has_contracts = self.system.has_rationed and bool(self.load.year_hours)
-        return has_contracts or bool(self.load.standard.held_reserve_mw) or costs_on_fewer_classes(self.load)
 
     def _booked_mwh(self, support_mwh: float, output: Floats, net: Floats) -> Floats:
         """What each row gives beyond its schedule, or fails to give, so that with EENS they make the demand."""

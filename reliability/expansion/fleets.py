@@ -22,10 +22,12 @@ from reliability.measures import EMISSIONS_T, NON_RENEWABLE_MWH, Limit, Measure,
 from reliability.reservoirs.banks import has_reservoirs
 from reliability.system.availability import never_failing
 from reliability.system.day_classes import DayClass, classes_of_days, with_classes
+from reliability.system.grouping import LARGE_FLEET
 from reliability.system.load import Load, without_reserve
 from reliability.system.units import Unit, is_scheduled, merit_order
 
 _ONE_FLEET_WORK = 3e6  # pricing one fleet by itself takes as long as this many array elements, at least
+_COST_POINTS = 5000
 _LEEWAY = 1.25
 _USUAL_ADDITIONS = 0.2  # of the peak, beyond what it takes to reach it
 
@@ -121,6 +123,13 @@ class Expansion:
     def day_classes(self) -> list[DayClass]:
         return classes_of_days(self.units, self.load)
 
+    @cached_property
+    def cost_step_mw(self) -> float:
+        """A large fleet's cost hardly feels the grid, so one that is run fleet by fleet takes a coarser one."""
+        if self.thermal_only or sum(unit.count for unit in self.existing if unit.on_grid) < LARGE_FLEET:
+            return self.step_mw
+        return self.step_mw * max(1, int(self.load.peak_mw / self.step_mw / _COST_POINTS))
+
     def with_measures(self, measures: Sequence[Measure]) -> "Expansion":
         """The same fleets, with no caps."""
         return Expansion(self.existing, self.candidates, self.load, self.step_mw, measures, self.check_stop)
@@ -206,7 +215,9 @@ class Expansion:
         measures = [self.cost, EMISSIONS_T, NON_RENEWABLE_MWH, *(m for m in self.measures if not m.is_risk)]
         eens = float(self.risk(counts)[ENERGY]) if unserved_mwh is None else unserved_mwh
         every = list(dict.fromkeys(measures))
-        return dispatch_fleet(self.fleet(counts), self.load, self.step_mw, every, self.caps, eens, settles)
+        return dispatch_fleet(
+            self.fleet(counts), self.load, self.cost_step_mw, every, self.caps, eens, settles
+        )
 
     def evaluation(self, counts: Ints) -> Evaluation:
         """As `evaluate` gives it, without running the fleet a second time."""
@@ -322,5 +333,5 @@ class Expansion:
         if not any(measure.rate(unit) for unit in ahead if unit.count):
             return 0.0
         return dispatch_fleet(
-            ahead, self.load, self.step_mw, list(dict.fromkeys([self.cost, measure])), [], 0.0
+            ahead, self.load, self.step_mw, list(dict.fromkeys([self.cost, measure])), [], None
         ).totals[measure]

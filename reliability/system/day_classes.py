@@ -117,10 +117,6 @@ def classes_of_days(units: Sequence[Unit], load: Load, for_cost: bool = False) -
     return classes.for_cost if for_cost else classes.for_risk
 
 
-def costs_on_fewer_classes(load: Load) -> bool:
-    return load._classes is not None and load._classes.for_cost is not load._classes.for_risk
-
-
 def class_of_hour(day_classes: Sequence[DayClass], hours: int) -> Ints:
     number = np.zeros(hours // 24, dtype=np.int64)
     for index, day_class in enumerate(day_classes):

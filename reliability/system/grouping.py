@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from reliability.system.load import Load
 
 _ALWAYS_EXACT, _MOST_CLASSES = 12, 64
-_LARGE_FLEET = 100  # units; a smaller one is quick enough to cost on the classes of its risk
+LARGE_FLEET = 100  # units; a smaller one is quick enough to cost on the classes of its risk
 _COST_ERROR = 0.003  # of the peak: a day's usual distance from its class
 _RISK_ERROR = 0.02  # of the MW that change risk e-fold: the same, where the risk is. Most of it cancels
 _WARINESS = 4  # half of the weight is spread this many times as wide, as wind, sun and stores move the risk
@@ -43,7 +43,7 @@ def labels_of_days(
     )
     exact = np.unique(lost_mw, axis=0, return_inverse=True)[1].ravel()
     is_exact = exact.max() < _ALWAYS_EXACT or not any(follows_weather(u) for u in units if u.profile is None)
-    is_large = sum(unit.count for unit in units if unit.on_grid) >= _LARGE_FLEET
+    is_large = sum(unit.count for unit in units if unit.on_grid) >= LARGE_FLEET
     if is_exact and not is_large:
         return exact, exact, True
     # The total counts too, since rows that fall together matter more than rows that change places.

@@ -40,7 +40,7 @@ def public_names():
             names[path] = arguments(value) if written_here else None
             if is_class and not issubclass(value, Exception):
                 own = [field.name for field in fields(value)] if is_dataclass(value) else []
-                for member in {*own, *(member for member in dir(value) if not member.startswith("_"))}:
+                for member in {member for member in (*own, *dir(value)) if not member.startswith("_")}:
                     routine = getattr(value, member, None)
                     called = inspect.isroutine(routine) and callable(routine) and member not in own
                     names[f"{path}.{member}"] = arguments(routine) if called else None

@@ -164,7 +164,7 @@ class CostCuts:
             [row for row in (*map(Block, fleets.existing), *new) if not row.unit.energy_limit],
             [(chance, [*map(Block, units), *limited]) for chance, units in outcomes],
             self.load,
-            fleets.step_mw,
+            fleets.cost_step_mw,
         )
 
 
