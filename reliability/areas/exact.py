@@ -20,6 +20,7 @@ _SKETCH_PAIR_WORK = 2e7  # beyond this, a rough sample is quicker
 _MOST_SCREENED = 2e7  # states x days x sets
 _MOST_RUN = 200_000  # days on which some set is short
 _MOST_CARRIED = 30_000  # states x days, with reservoirs
+_SETTLING_DAYS = 60  # a shorter loop is run round for about this long
 
 
 def _every_state(levels: list[CapacityLevels]) -> tuple[Floats, Floats]:
@@ -59,7 +60,7 @@ def _trials(states: Floats, state: Ints, day: Ints, drawn_mwh: Floats, chance: F
 
 def _carried(system: AreaStates) -> AreaShortfalls | None:
     """Every state is a situation, in which the reservoirs' charge is carried from day to day."""
-    most = max(1, _MOST_CARRIED // system.peak_mw[..., 0].size)
+    most = max(1, _MOST_CARRIED // len(system.weights) // max(len(system.class_of_day), _SETTLING_DAYS))
     chances, levels = np.ones(1), []
     for by_class in zip(*system.levels, strict=True):
         edges = common_edges([each.chances for each in by_class], most // len(chances))

@@ -13,7 +13,8 @@ BINS = 12  # of the total charge, in each situation
 # The tail of low charge matters most, so the edges are evenly spaced in normal scores.
 _EDGES = np.array([NormalDist().cdf(score) for score in np.linspace(-3.7, 1.0, BINS - 2)])
 _LEAST_WARM_UP_DAYS, _MOST_WARM_UP_DAYS = 60, 730  # unless the loop itself is longer
-_SETTLED = 1e-5  # of a bank's size, in one lap
+_STEADY = 0.05  # of one lap's gain
+_SETTLED = 1e-4  # of a bank's size, in one lap
 _SMOOTH_HOURS = 5000  # dams that hold so many hours of the deviation in capacity
 _MOST_KEPT = 500_000  # numbers at a time: 4 MB
 _MOSTLY_WORKING = 0.5  # a bank with less locks up too much charge for a worst case to stand for it
@@ -118,12 +119,21 @@ def warm_up_days(system: Chronology) -> int:
 
 
 def _warm_up(system: Chronology, situations: Situations, cells: Cells) -> None:
-    days, wanted = np.arange(len(system.days_left)), warm_up_days(system)
-    for _ in range(-(-wanted // len(days))):
-        before_mwh = np.einsum("nk,nkb->b", *cells)
+    days, wanted, size_mwh = np.arange(len(system.days_left)), warm_up_days(system), system.banks["size_mwh"]
+    laps, gained_mwh = -(-wanted // len(days)), 0 * size_mwh
+    while laps > 0:
+        before_mwh, last_mwh = np.einsum("nk,nkb->b", *cells), gained_mwh
         _carry(system, situations, days[-wanted:], cells)
-        if (np.abs(np.einsum("nk,nkb->b", *cells) - before_mwh) <= _SETTLED * system.banks["size_mwh"]).all():
+        drawn_mwh, laps = np.einsum("nk,nkb->b", *cells), laps - 1
+        gained_mwh = before_mwh - drawn_mwh
+        if not (is_moving := np.abs(gained_mwh) > _SETTLED * size_mwh).any():
             return
+        # A large reservoir in a short loop gains the same in lap after lap. Skip it half way to full.
+        if (np.abs(gained_mwh - last_mwh) <= _STEADY * gained_mwh)[is_moving].all():
+            skipped = int(min(laps - 2, (drawn_mwh[is_moving] / gained_mwh[is_moving]).min() / 2))
+            if skipped > 0:
+                np.maximum(cells.drawn_mwh - skipped * gained_mwh * is_moving, 0, out=cells.drawn_mwh)
+                laps -= skipped
 
 
 def _days_that_matter(system: Chronology, worst: Situations) -> tuple[Ints, Flags]:
