@@ -40,7 +40,7 @@ _SLIGHT = 0.3  # outages of the banks with less than this of the fleet's deviati
 _UNLIKELY = 2e-9  # with less capacity than is this likely, reservoirs are given no credit
 # A range of levels is not split if its chance is below so much for each hour in the series, plus so much of
 # the days lost so far. A long series has more risky hours to average.
-_NEGLIGIBLE, _NEGLIGIBLE_SHARE = 2e-13, 5e-12
+_NEGLIGIBLE, _NEGLIGIBLE_SHARE = 2e-13, 3e-11
 _A_TRACE = 0.03
 _MINOR_STEPS = 1e-4  # once the lower steps could add less than this share, they count as the last one run
 

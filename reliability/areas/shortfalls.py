@@ -26,7 +26,7 @@ class AreaShortfalls:
 
 
 class Trials(NamedTuple):
-    """Each is a `day` in one of the `states`, which began `days_before` it with so much drawn from the banks."""
+    """Each is a `day` in one of the `states`, which began `days_before` it with so much drawn."""
 
     states: Floats
     state: Ints

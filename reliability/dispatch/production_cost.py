@@ -109,7 +109,7 @@ def dispatch_fleet(
 
 
 def scheduled_load(units: Sequence[Unit], load: Load, step_mw: float) -> Floats:
-    """The load, [uncertainty step, hour], once profiles have run and reservoirs follow their best schedules."""
+    """The load, [uncertainty step, hour], after the profiles and the reservoirs' best schedules."""
     node = _scheduled(units, load, step_mw)
     return node.net_mw + node.waters[0].schedule.added_mw
 
@@ -175,7 +175,7 @@ class _Dispatcher:
         )
 
     def _booked_mwh(self, support_mwh: float, output: Floats, net: Floats) -> Floats:
-        """What each row gives beyond its schedule, or fails to give, so that with EENS they make the demand."""
+        """What each row gives beyond its schedule, or short of it, so that the energies add up."""
         limited = np.array([unit.short_of_energy for unit in self.fleet], dtype=bool)
         if output[limited].sum() >= -support_mwh > 0:
             return support_mwh * limited * output / output[limited].sum()

@@ -94,7 +94,7 @@ class Scheduler:
             self.discharge_to[:, 0], self.charge_to[:, 0] = self.discharge_to[:, 1], self.charge_to[:, 1]
 
     def best(self, load: Floats, curve: Ints, years: Sequence[slice]) -> tuple[Floats, Floats, Floats]:
-        """Its hourly output, charging and charge, through a loop of weather years that it ends as it began."""
+        """Its hourly output, charging and charge, through a loop of years that it ends as it began."""
         store = self.store
         if not store.energy_mwh:
             return self._within_limits(load - self.discharge_to[curve, 1], years), 0 * load, 0 * load

@@ -125,7 +125,7 @@ class Expansion:
 
     @cached_property
     def cost_step_mw(self) -> float:
-        """A large fleet's cost hardly feels the grid, so one that is run fleet by fleet takes a coarser one."""
+        """A large fleet's cost hardly feels the grid, so it has a coarser one, unless it is tabulated."""
         if self.thermal_only or sum(unit.count for unit in self.existing if unit.on_grid) < LARGE_FLEET:
             return self.step_mw
         return self.step_mw * max(1, int(self.load.peak_mw / self.step_mw / _COST_POINTS))
@@ -306,7 +306,7 @@ class Expansion:
     def fleet_tables_of(
         self, counts: Ints, curves: Sequence[int], rates: Floats, is_convex: bool = False
     ) -> list[FleetTable]:
-        """If it `is_convex`, a table is a little too low where a reserve is held, but has no rate that falls."""
+        """If it `is_convex`, no rate falls; a table is then a little low where a reserve is held."""
         build = partial(build_tables, self.order, self.types, curves=curves, check_stop=self.check_stop)
         if not self.load.standard.held_reserve_mw:
             return build(self.residual(counts), rates=rates)

@@ -84,7 +84,7 @@ class Chronologies:
         return inflow_mw
 
     def _with_shaving(self, net_mw: Floats) -> Floats:
-        """A peak-shaving dam runs to a schedule, which is to its bank as a river is to a plant with no pond."""
+        """A peak-shaving dam runs to a schedule, which its bank takes as a river with no pond."""
         dams = [(b, unit) for b, rows in enumerate(self.banks.rows) for unit in rows if unit.shaves_peaks]
         if not dams:
             return self._natural_inflow_mw

@@ -94,7 +94,7 @@ def _risk_weights(units: Sequence[Unit], load: Load, lost_mw: Floats) -> tuple[F
 
 
 def _split(label: Ints, lost_mw: Floats, weights: Floats, error_mw: float) -> Ints:
-    """Halve the class whose days lie furthest from its mean, until their weighted distance is small enough."""
+    """Halve the class whose days lie furthest from its mean, until their weighted distance is small."""
     label = label.copy()
 
     def distance_mw(days: Ints) -> float:

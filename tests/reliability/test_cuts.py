@@ -138,7 +138,7 @@ def test_a_box_priced_in_parts_is_the_same(monkeypatch):
 
 
 def test_the_need_of_a_fleet_with_nothing_but_dams():
-    """Under 100 MW of load, 30 dams with 2 MW of inflow each leave 40 MW to be found, whatever their power."""
+    """Under 100 MW of load, 30 dams with 2 MW of inflow each leave 40 MW to be found."""
     dam = Unit("dam", 10, variable_cost_per_mwh=0, storage=Storage(100), inflow_mw=np.full(1008, 2.0))
     fleets = Expansion([], [dam], Load.hourly(np.full(1008, 100.0)), 100, [LOLE_DAYS])
     need = firm_need(fleets, Limit(EENS_MWH, 1008), np.array([30]))

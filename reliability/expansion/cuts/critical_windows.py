@@ -178,7 +178,7 @@ class _Maker:
 
 
 def _below_both(one: Floats, other: Floats, least: Floats, width: Floats) -> Floats:
-    """The chord of the lesser of two linear forms, over a box of their variables, of which the second is 1."""
+    """The chord of the lesser of two linear forms, over a box. Their second variable is always 1."""
     excess = one - other
     most, fewest = (excess @ least + side(excess, 0) @ width for side in (np.maximum, np.minimum))
     share = np.clip(most / np.maximum(most - fewest, 1e-300), 0, 1)
