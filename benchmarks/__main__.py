@@ -21,6 +21,8 @@ NAMES = (
     "quality",
     "studies",
     "monte_carlo",
+    "weather",
+    "variants",
 )
 ON_REQUEST = ("pypsa_year", "phases")
 

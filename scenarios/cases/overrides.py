@@ -12,12 +12,15 @@ TABLES = ("units", "candidates", "areas", "ties")
 
 
 def dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Without quotation marks, load.growth = ... is a nested table; treat it as "load.growth"."""
+    """Without quotation marks, load.growth = ... is a nested table; treat it as "load.growth".
+
+    A curve stays whole, so that its points replace the old ones.
+    """
     flattened: dict[str, Any] = {}
     for name, value in table.items():
         flattened |= (
             dotted(value, f"{prefix}{name}.")
-            if isinstance(value, dict) and value
+            if isinstance(value, dict) and value and not f"{prefix}{name}".startswith("curves.")
             else {f"{prefix}{name}": value}
         )
     return flattened

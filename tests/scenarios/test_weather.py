@@ -10,6 +10,7 @@ from pytest import approx
 import scenarios
 from planner import DeepLoss, LongLoss
 from scenarios.cases.curves import BUILT_IN
+from scenarios.cases.overrides import dotted
 from tests.support.cases import CANDIDATE, FLAT, SHARED, UNIT, needs_shared, write_case, write_series
 from tests.support.downloads import hours, warnings_of, write
 from tests.support.networks import load_pypsa, quiet
@@ -162,6 +163,7 @@ def test_a_case_file_and_overrides_of_its_curves(tmp_path):
     assert scenarios.load_case(path).problem.units[0].outage_rate_by_day == approx([0.4, 0.25, 0.1, 0.1])
     for change in ({"curves.steam.40": 0.2}, {"curves.steam": pd.Series({0: 0.1, 40: 0.2})}):
         assert scenarios.load_case(path, change).problem.units[0].outage_rate_by_day[-1] == 0.2
+    assert dotted({"curves": {"steam": {"0": 0.1}}}) == {"curves.steam": {"0": 0.1}}
 
 
 @needs_shared
