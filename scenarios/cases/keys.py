@@ -168,18 +168,9 @@ def _by_part(value: object) -> object:
     return parts if isinstance(value, list) else {n: dict(zip(value, parts[n], strict=True)) for n in parts}
 
 
-DeepLosses = Annotated[
-    DeepLossKeys,
-    BeforeValidator(
-        _by_part, json_schema_input_type=DeepLossKeys | list[DeepLossKeys] | dict[int, DeepLossKeys]
-    ),
-]
-LongLosses = Annotated[
-    LongLossKeys,
-    BeforeValidator(
-        _by_part, json_schema_input_type=LongLossKeys | list[LongLossKeys] | dict[int, LongLossKeys]
-    ),
-]
+_BY_YEAR = Field(json_schema_extra={"whole_by_year": True})
+DeepLosses = Annotated[DeepLossKeys, _BY_YEAR, BeforeValidator(_by_part)]
+LongLosses = Annotated[LongLossKeys, _BY_YEAR, BeforeValidator(_by_part)]
 
 
 class AreaCriteriaKeys(Section):

@@ -57,7 +57,7 @@ def case_schema() -> dict[str, Any]:
 
 
 def _as_typed(node: Any) -> Any:
-    """Allow what validation converts: one value for a list, and "8%" for a number."""
+    """Allow what validation converts: one value for a list, "8%" for a number, and a limit for each year."""
     if isinstance(node, list):
         return [_as_typed(item) for item in node]
     if not isinstance(node, dict):
@@ -67,6 +67,9 @@ def _as_typed(node: Any) -> Any:
     }
     if node.get("type") == "number":
         return node | {"type": ["number", "string"], "pattern": r"^\s*-?\d+(\.\d+)?\s*%\s*$"}
+    if node.pop("whole_by_year", False):
+        years = {"type": "object", "patternProperties": {r"^\d+$": node}, "additionalProperties": False}
+        return {"anyOf": [node, {"type": "array", "items": node}, years]}
     if node.pop("one_or_many", False):
         items = node.pop("items")
         del node["type"]
