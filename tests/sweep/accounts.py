@@ -127,7 +127,7 @@ def cost_and_emissions_follow_the_energies(trial):
 
 
 def holds_reserve(year):
-    return any(place["held_reserve_mw"] for place in (year, *year["areas"].values()))
+    return any(place["held_reserve_mw"] > 0 for place in (year, *year["areas"].values()))
 
 
 def excesses(figures, limits, rows):
