@@ -1,4 +1,4 @@
-"""`ercot` with weather and with monthly rates, and `brazil`, each with its plan checked by a long simulation."""
+"""`ercot` with weather and with monthly rates, and `brazil`, each checked by a long simulation."""
 
 import shutil
 from pathlib import Path
