@@ -17,7 +17,7 @@ def with_monthly_rates(case: Path, folder: Path) -> Path:
         rows = pd.read_csv(folder / name)
         rates = rows.forced_outage_rate.fillna(0)
         rows["outage_rate_by_month"] = [
-            " ".join(f"{rate * each:.5f}" for each in SEASON) if rate else None for rate in rates
+            ";".join(f"{rate * each:.5f}" for each in SEASON) if rate else None for rate in rates
         ]
         rows.to_csv(folder / name, index=False)
     return folder
