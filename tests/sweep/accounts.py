@@ -101,7 +101,7 @@ def cost_and_emissions_follow_the_energies(trial):
     """Where nothing fails. A schedule may serve what the rule for risk loses, at twice the dearest cost."""
     sure = [(year, system) for year, system in trial.years if not system.can_fail and system.is_on_its_grid]
     # What is shed to keep a reserve is taken off the energies, but not off their cost.
-    sure = [(year, system) for year, system in sure if not holds_reserve(year)]
+    sure = [(year, system) for year, system in sure if not system.holds_reserve]
     only_if(sure)
     for year, system in sure:
         least = most = tonnes = 0
@@ -124,10 +124,6 @@ def cost_and_emissions_follow_the_energies(trial):
         yield from differs("production cost", cost, np.clip(cost, least, most), slack, f"in {system.year}")
         slack = share * year["demand_mwh"] + apart  # no row emits over 1 t a MWh
         yield from differs("emissions", year["emissions_t"], tonnes, slack, f"in {system.year}")
-
-
-def holds_reserve(year):
-    return any(place["held_reserve_mw"] > 0 for place in (year, *year["areas"].values()))
 
 
 def excesses(figures, limits, rows):
